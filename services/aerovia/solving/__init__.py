@@ -1,0 +1,1 @@
+"""What every solver is handed and hands back."""

@@ -1,0 +1,124 @@
+"""One run of a solver: its limits, its stop signal, and the only door for its plans and bounds."""
+
+import math
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from aerovia.solving.errors import FalseBound
+from aerovia.solving.kinds import Kind, kind_of
+from aerovia.v1.jobs_pb2 import Problem, Solution
+
+DEFAULT_TIME_LIMIT_S = 60.0
+DEFAULT_GAP = 1e-4
+# Objectives this close, relative to their size, differ only by rounding.
+_ROUNDING = 1e-9
+# Solvers work to tolerances, so a true bound may overshoot a checked plan by this share.
+_SOLVER_TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Limits:
+    time_limit_s: float = DEFAULT_TIME_LIMIT_S
+    gap: float = DEFAULT_GAP
+    threads: int = 1
+
+
+@dataclass(frozen=True)
+class Progress:
+    """A better plan, or with no `solution` a tighter bound."""
+
+    seconds: float
+    objective: float | None
+    bound: float | None
+    solution: Solution | None
+
+
+def relative_gap(objective: float, bound: float) -> float:
+    return abs(objective - bound) / max(1.0, abs(objective))
+
+
+def is_proven(kind: Kind, gap: float, objective: float | None, bound: float | None) -> bool:
+    """Whether a plan with this objective is optimal within the gap asked for."""
+    if objective is None or bound is None:
+        return False
+    if kind.absolute_gap is not None:
+        return abs(objective - bound) <= kind.absolute_gap or relative_gap(objective, bound) <= _ROUNDING
+    return relative_gap(objective, bound) <= gap + _ROUNDING
+
+
+class Run:
+    """Handed to a solver. Safe to use from several threads."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        limits: Limits,
+        report: Callable[[Progress], None] = lambda _: None,
+        stop: threading.Event | None = None,
+    ) -> None:
+        self.limits = limits
+        self.kind = kind_of(problem)
+        # The best plan, as the kind's own message. Set before the solver starts if the job was taken over.
+        self.plan: Any = None
+        self.objective: float | None = None
+        self.bound: float | None = None
+        self._problem = getattr(problem, self.kind.name)
+        self._check = self.kind.entry_point("check", "check")
+        self._sign = -1.0 if self.kind.maximise else 1.0
+        self._report = report
+        self._stop = stop or threading.Event()
+        self._lock = threading.Lock()
+        self._began = time.monotonic()
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    @property
+    def seconds_left(self) -> float:
+        return 0.0 if self._stop.is_set() else max(0.0, self.limits.time_limit_s - self.seconds)
+
+    @property
+    def proven(self) -> bool:
+        return is_proven(self.kind, self.limits.gap, self.objective, self.bound)
+
+    def should_stop(self) -> bool:
+        """True once time is up, the job is cancelled or the gap is closed. Cheap enough for callbacks."""
+        return self.seconds_left <= 0 or self.proven
+
+    def improves(self, objective: float) -> bool:
+        """Whether a plan with this objective would be kept: ask before building a large one."""
+        if self.objective is None:
+            return True
+        return self._sign * (self.objective - objective) > 1e-3 * _ROUNDING * max(1.0, abs(objective))
+
+    def offer(self, plan: Any) -> bool:
+        """Checks a plan, and keeps and reports it if it is the best so far. Raises `BrokenPlan`."""
+        objective = self._check(self._problem, plan)
+        with self._lock:
+            if self.plan is not None and (objective is None or not self.improves(objective)):
+                return False
+            self.bound = self._reconciled(objective, self.bound)
+            self.plan, self.objective = plan, objective
+            self._report(Progress(self.seconds, objective, self.bound, Solution(**{self.kind.name: plan})))
+        return True
+
+    def prove(self, bound: float) -> None:
+        """Reports that no plan of the whole problem beats `bound`. A weaker one than before is ignored."""
+        if not math.isfinite(bound):
+            return
+        with self._lock:
+            reconciled = self._reconciled(self.objective, float(bound))
+            if self.bound is None or (reconciled is not None and self._sign * (reconciled - self.bound) > 0):
+                self.bound = reconciled
+                self._report(Progress(self.seconds, self.objective, self.bound, None))
+
+    def _reconciled(self, objective: float | None, bound: float | None) -> float | None:
+        if objective is None or bound is None or self._sign * (objective - bound) >= 0:
+            return bound
+        if relative_gap(objective, bound) > _SOLVER_TOLERANCE:
+            raise FalseBound(f"a checked plan has {objective!r}, past the claimed bound of {bound!r}")
+        return objective
