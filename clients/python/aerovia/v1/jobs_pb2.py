@@ -23,70 +23,71 @@ _sym_db = _symbol_database.Default()
 
 
 from aerovia.v1 import common_pb2 as aerovia_dot_v1_dot_common__pb2
-from aerovia.v1 import fleet_pb2 as aerovia_dot_v1_dot_fleet__pb2
 from aerovia.v1 import geo_pb2 as aerovia_dot_v1_dot_geo__pb2
 from aerovia.v1 import network_pb2 as aerovia_dot_v1_dot_network__pb2
+from aerovia.v1 import routes_pb2 as aerovia_dot_v1_dot_routes__pb2
 from aerovia.v1 import tankering_pb2 as aerovia_dot_v1_dot_tankering__pb2
+from aerovia.v1 import timetable_pb2 as aerovia_dot_v1_dot_timetable__pb2
 from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x61\x65rovia/v1/jobs.proto\x12\naerovia.v1\x1a\x17\x61\x65rovia/v1/common.proto\x1a\x16\x61\x65rovia/v1/fleet.proto\x1a\x14\x61\x65rovia/v1/geo.proto\x1a\x18\x61\x65rovia/v1/network.proto\x1a\x1a\x61\x65rovia/v1/tankering.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfa\x01\n\x07Problem\x12%\n\x03geo\x18\x01 \x01(\x0b\x32\x16.aerovia.v1.GeoProblemH\x00\x12\x31\n\ttankering\x18\x02 \x01(\x0b\x32\x1c.aerovia.v1.TankeringProblemH\x00\x12+\n\x06routes\x18\x03 \x01(\x0b\x32\x19.aerovia.v1.RoutesProblemH\x00\x12\x31\n\ttimetable\x18\x04 \x01(\x0b\x32\x1c.aerovia.v1.TimetableProblemH\x00\x12-\n\x07network\x18\x05 \x01(\x0b\x32\x1a.aerovia.v1.NetworkProblemH\x00\x42\x06\n\x04kind\"\x80\x02\n\x08Solution\x12&\n\x03geo\x18\x01 \x01(\x0b\x32\x17.aerovia.v1.GeoSolutionH\x00\x12\x32\n\ttankering\x18\x02 \x01(\x0b\x32\x1d.aerovia.v1.TankeringSolutionH\x00\x12,\n\x06routes\x18\x03 \x01(\x0b\x32\x1a.aerovia.v1.RoutesSolutionH\x00\x12\x32\n\ttimetable\x18\x04 \x01(\x0b\x32\x1d.aerovia.v1.TimetableSolutionH\x00\x12.\n\x07network\x18\x05 \x01(\x0b\x32\x1b.aerovia.v1.NetworkSolutionH\x00\x42\x06\n\x04kind\"v\n\x0cSolveOptions\x12\x19\n\x0ctime_limit_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07threads\x18\x03 \x01(\x05H\x02\x88\x01\x01\x42\x0f\n\r_time_limit_sB\x06\n\x04_gapB\n\n\x08_threads\"\xdb\x04\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12)\n\x07options\x18\x05 \x01(\x0b\x32\x18.aerovia.v1.SolveOptions\x12#\n\x05state\x18\x06 \x01(\x0e\x32\x14.aerovia.v1.JobState\x12&\n\x06status\x18\x07 \x01(\x0e\x32\x16.aerovia.v1.PlanStatus\x12+\n\x0bstop_reason\x18\x08 \x01(\x0e\x32\x16.aerovia.v1.StopReason\x12\x0f\n\x07message\x18\t \x01(\t\x12\x16\n\tobjective\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x0c \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x0csolve_time_s\x18\r \x01(\x01\x12\x10\n\x08\x61ttempts\x18\x0e \x01(\x05\x12/\n\x0b\x63reate_time\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x10 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x11 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08warnings\x18\x12 \x03(\x0b\x32\x13.aerovia.v1.Finding\x12&\n\x08solution\x18\x13 \x01(\x0b\x32\x14.aerovia.v1.SolutionB\x0c\n\n_objectiveB\x08\n\x06_boundB\x06\n\x04_gap\"_\n\x08JobEvent\x12\x10\n\x08sequence\x18\x01 \x01(\x05\x12#\n\x04type\x18\x02 \x01(\x0e\x32\x15.aerovia.v1.EventType\x12\x1c\n\x03job\x18\x03 \x01(\x0b\x32\x0f.aerovia.v1.Job\"w\n\x10SubmitJobRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.aerovia.v1.Problem\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.aerovia.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"1\n\x11SubmitJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.aerovia.v1.Job\"4\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"T\n\x0eGetJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.aerovia.v1.Job\x12$\n\x07problem\x18\x02 \x01(\x0b\x32\x13.aerovia.v1.Problem\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"J\n\x10ListJobsResponse\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.aerovia.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"P\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x05\x12\x19\n\x11include_solutions\x18\x03 \x01(\x08\"7\n\x10WatchJobResponse\x12#\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x14.aerovia.v1.JobEvent\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"1\n\x11\x43\x61ncelJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.aerovia.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"\x8e\x01\n\x0cSolveRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.aerovia.v1.Problem\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.aerovia.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x19\n\x11include_solutions\x18\x04 \x01(\x08\"4\n\rSolveResponse\x12#\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x14.aerovia.v1.JobEvent\">\n\x16ValidateProblemRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.aerovia.v1.Problem\"@\n\x17ValidateProblemResponse\x12%\n\x08warnings\x18\x01 \x03(\x0b\x32\x13.aerovia.v1.Finding*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\x91\x01\n\nPlanStatus\x12\x1b\n\x17PLAN_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13PLAN_STATUS_UNKNOWN\x10\x01\x12\x18\n\x14PLAN_STATUS_FEASIBLE\x10\x02\x12\x17\n\x13PLAN_STATUS_OPTIMAL\x10\x03\x12\x1a\n\x16PLAN_STATUS_INFEASIBLE\x10\x04*\xb0\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n\x15STOP_REASON_COMPLETED\x10\x01\x12\x1a\n\x16STOP_REASON_TIME_LIMIT\x10\x02\x12\x19\n\x15STOP_REASON_CANCELLED\x10\x03\x12\x1c\n\x18STOP_REASON_MEMORY_LIMIT\x10\x04\x12\x15\n\x11STOP_REASON_ERROR\x10\x05*\x9c\x01\n\tEventType\x12\x1a\n\x16\x45VENT_TYPE_UNSPECIFIED\x10\x00\x12\x15\n\x11\x45VENT_TYPE_QUEUED\x10\x01\x12\x16\n\x12\x45VENT_TYPE_STARTED\x10\x02\x12\x18\n\x14\x45VENT_TYPE_INCUMBENT\x10\x03\x12\x14\n\x10\x45VENT_TYPE_BOUND\x10\x04\x12\x14\n\x10\x45VENT_TYPE_ENDED\x10\x05\x32\xd7\x04\n\nJobService\x12H\n\tSubmitJob\x12\x1c.aerovia.v1.SubmitJobRequest\x1a\x1d.aerovia.v1.SubmitJobResponse\x12?\n\x06GetJob\x12\x19.aerovia.v1.GetJobRequest\x1a\x1a.aerovia.v1.GetJobResponse\x12\x45\n\x08ListJobs\x12\x1b.aerovia.v1.ListJobsRequest\x1a\x1c.aerovia.v1.ListJobsResponse\x12G\n\x08WatchJob\x12\x1b.aerovia.v1.WatchJobRequest\x1a\x1c.aerovia.v1.WatchJobResponse0\x01\x12H\n\tCancelJob\x12\x1c.aerovia.v1.CancelJobRequest\x1a\x1d.aerovia.v1.CancelJobResponse\x12H\n\tDeleteJob\x12\x1c.aerovia.v1.DeleteJobRequest\x1a\x1d.aerovia.v1.DeleteJobResponse\x12>\n\x05Solve\x12\x18.aerovia.v1.SolveRequest\x1a\x19.aerovia.v1.SolveResponse0\x01\x12Z\n\x0fValidateProblem\x12\".aerovia.v1.ValidateProblemRequest\x1a#.aerovia.v1.ValidateProblemResponseb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15\x61\x65rovia/v1/jobs.proto\x12\naerovia.v1\x1a\x17\x61\x65rovia/v1/common.proto\x1a\x14\x61\x65rovia/v1/geo.proto\x1a\x18\x61\x65rovia/v1/network.proto\x1a\x17\x61\x65rovia/v1/routes.proto\x1a\x1a\x61\x65rovia/v1/tankering.proto\x1a\x1a\x61\x65rovia/v1/timetable.proto\x1a\x1fgoogle/protobuf/timestamp.proto\"\xfa\x01\n\x07Problem\x12%\n\x03geo\x18\x01 \x01(\x0b\x32\x16.aerovia.v1.GeoProblemH\x00\x12\x31\n\ttankering\x18\x02 \x01(\x0b\x32\x1c.aerovia.v1.TankeringProblemH\x00\x12+\n\x06routes\x18\x03 \x01(\x0b\x32\x19.aerovia.v1.RoutesProblemH\x00\x12\x31\n\ttimetable\x18\x04 \x01(\x0b\x32\x1c.aerovia.v1.TimetableProblemH\x00\x12-\n\x07network\x18\x05 \x01(\x0b\x32\x1a.aerovia.v1.NetworkProblemH\x00\x42\x06\n\x04kind\"\x80\x02\n\x08Solution\x12&\n\x03geo\x18\x01 \x01(\x0b\x32\x17.aerovia.v1.GeoSolutionH\x00\x12\x32\n\ttankering\x18\x02 \x01(\x0b\x32\x1d.aerovia.v1.TankeringSolutionH\x00\x12,\n\x06routes\x18\x03 \x01(\x0b\x32\x1a.aerovia.v1.RoutesSolutionH\x00\x12\x32\n\ttimetable\x18\x04 \x01(\x0b\x32\x1d.aerovia.v1.TimetableSolutionH\x00\x12.\n\x07network\x18\x05 \x01(\x0b\x32\x1b.aerovia.v1.NetworkSolutionH\x00\x42\x06\n\x04kind\"v\n\x0cSolveOptions\x12\x19\n\x0ctime_limit_s\x18\x01 \x01(\x01H\x00\x88\x01\x01\x12\x10\n\x03gap\x18\x02 \x01(\x01H\x01\x88\x01\x01\x12\x14\n\x07threads\x18\x03 \x01(\x05H\x02\x88\x01\x01\x42\x0f\n\r_time_limit_sB\x06\n\x04_gapB\n\n\x08_threads\"\xdb\x04\n\x03Job\x12\n\n\x02id\x18\x01 \x01(\t\x12\x0c\n\x04kind\x18\x02 \x01(\t\x12\x0c\n\x04name\x18\x03 \x01(\t\x12\x12\n\nrequest_id\x18\x04 \x01(\t\x12)\n\x07options\x18\x05 \x01(\x0b\x32\x18.aerovia.v1.SolveOptions\x12#\n\x05state\x18\x06 \x01(\x0e\x32\x14.aerovia.v1.JobState\x12&\n\x06status\x18\x07 \x01(\x0e\x32\x16.aerovia.v1.PlanStatus\x12+\n\x0bstop_reason\x18\x08 \x01(\x0e\x32\x16.aerovia.v1.StopReason\x12\x0f\n\x07message\x18\t \x01(\t\x12\x16\n\tobjective\x18\n \x01(\x01H\x00\x88\x01\x01\x12\x12\n\x05\x62ound\x18\x0b \x01(\x01H\x01\x88\x01\x01\x12\x10\n\x03gap\x18\x0c \x01(\x01H\x02\x88\x01\x01\x12\x14\n\x0csolve_time_s\x18\r \x01(\x01\x12\x10\n\x08\x61ttempts\x18\x0e \x01(\x05\x12/\n\x0b\x63reate_time\x18\x0f \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12.\n\nstart_time\x18\x10 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12,\n\x08\x65nd_time\x18\x11 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12%\n\x08warnings\x18\x12 \x03(\x0b\x32\x13.aerovia.v1.Finding\x12&\n\x08solution\x18\x13 \x01(\x0b\x32\x14.aerovia.v1.SolutionB\x0c\n\n_objectiveB\x08\n\x06_boundB\x06\n\x04_gap\"_\n\x08JobEvent\x12\x10\n\x08sequence\x18\x01 \x01(\x05\x12#\n\x04type\x18\x02 \x01(\x0e\x32\x15.aerovia.v1.EventType\x12\x1c\n\x03job\x18\x03 \x01(\x0b\x32\x0f.aerovia.v1.Job\"w\n\x10SubmitJobRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.aerovia.v1.Problem\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.aerovia.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\"1\n\x11SubmitJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.aerovia.v1.Job\"4\n\rGetJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x17\n\x0finclude_problem\x18\x02 \x01(\x08\"T\n\x0eGetJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.aerovia.v1.Job\x12$\n\x07problem\x18\x02 \x01(\x0b\x32\x13.aerovia.v1.Problem\"8\n\x0fListJobsRequest\x12\x11\n\tpage_size\x18\x01 \x01(\x05\x12\x12\n\npage_token\x18\x02 \x01(\t\"J\n\x10ListJobsResponse\x12\x1d\n\x04jobs\x18\x01 \x03(\x0b\x32\x0f.aerovia.v1.Job\x12\x17\n\x0fnext_page_token\x18\x02 \x01(\t\"P\n\x0fWatchJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\x12\x16\n\x0e\x61\x66ter_sequence\x18\x02 \x01(\x05\x12\x19\n\x11include_solutions\x18\x03 \x01(\x08\"7\n\x10WatchJobResponse\x12#\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x14.aerovia.v1.JobEvent\"\x1e\n\x10\x43\x61ncelJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"1\n\x11\x43\x61ncelJobResponse\x12\x1c\n\x03job\x18\x01 \x01(\x0b\x32\x0f.aerovia.v1.Job\"\x1e\n\x10\x44\x65leteJobRequest\x12\n\n\x02id\x18\x01 \x01(\t\"\x13\n\x11\x44\x65leteJobResponse\"\x8e\x01\n\x0cSolveRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.aerovia.v1.Problem\x12)\n\x07options\x18\x02 \x01(\x0b\x32\x18.aerovia.v1.SolveOptions\x12\x12\n\nrequest_id\x18\x03 \x01(\t\x12\x19\n\x11include_solutions\x18\x04 \x01(\x08\"4\n\rSolveResponse\x12#\n\x05\x65vent\x18\x01 \x01(\x0b\x32\x14.aerovia.v1.JobEvent\">\n\x16ValidateProblemRequest\x12$\n\x07problem\x18\x01 \x01(\x0b\x32\x13.aerovia.v1.Problem\"@\n\x17ValidateProblemResponse\x12%\n\x08warnings\x18\x01 \x03(\x0b\x32\x13.aerovia.v1.Finding*\x9a\x01\n\x08JobState\x12\x19\n\x15JOB_STATE_UNSPECIFIED\x10\x00\x12\x14\n\x10JOB_STATE_QUEUED\x10\x01\x12\x15\n\x11JOB_STATE_RUNNING\x10\x02\x12\x17\n\x13JOB_STATE_SUCCEEDED\x10\x03\x12\x14\n\x10JOB_STATE_FAILED\x10\x04\x12\x17\n\x13JOB_STATE_CANCELLED\x10\x05*\x91\x01\n\nPlanStatus\x12\x1b\n\x17PLAN_STATUS_UNSPECIFIED\x10\x00\x12\x17\n\x13PLAN_STATUS_UNKNOWN\x10\x01\x12\x18\n\x14PLAN_STATUS_FEASIBLE\x10\x02\x12\x17\n\x13PLAN_STATUS_OPTIMAL\x10\x03\x12\x1a\n\x16PLAN_STATUS_INFEASIBLE\x10\x04*\xb0\x01\n\nStopReason\x12\x1b\n\x17STOP_REASON_UNSPECIFIED\x10\x00\x12\x19\n\x15STOP_REASON_COMPLETED\x10\x01\x12\x1a\n\x16STOP_REASON_TIME_LIMIT\x10\x02\x12\x19\n\x15STOP_REASON_CANCELLED\x10\x03\x12\x1c\n\x18STOP_REASON_MEMORY_LIMIT\x10\x04\x12\x15\n\x11STOP_REASON_ERROR\x10\x05*\x9c\x01\n\tEventType\x12\x1a\n\x16\x45VENT_TYPE_UNSPECIFIED\x10\x00\x12\x15\n\x11\x45VENT_TYPE_QUEUED\x10\x01\x12\x16\n\x12\x45VENT_TYPE_STARTED\x10\x02\x12\x18\n\x14\x45VENT_TYPE_INCUMBENT\x10\x03\x12\x14\n\x10\x45VENT_TYPE_BOUND\x10\x04\x12\x14\n\x10\x45VENT_TYPE_ENDED\x10\x05\x32\xd7\x04\n\nJobService\x12H\n\tSubmitJob\x12\x1c.aerovia.v1.SubmitJobRequest\x1a\x1d.aerovia.v1.SubmitJobResponse\x12?\n\x06GetJob\x12\x19.aerovia.v1.GetJobRequest\x1a\x1a.aerovia.v1.GetJobResponse\x12\x45\n\x08ListJobs\x12\x1b.aerovia.v1.ListJobsRequest\x1a\x1c.aerovia.v1.ListJobsResponse\x12G\n\x08WatchJob\x12\x1b.aerovia.v1.WatchJobRequest\x1a\x1c.aerovia.v1.WatchJobResponse0\x01\x12H\n\tCancelJob\x12\x1c.aerovia.v1.CancelJobRequest\x1a\x1d.aerovia.v1.CancelJobResponse\x12H\n\tDeleteJob\x12\x1c.aerovia.v1.DeleteJobRequest\x1a\x1d.aerovia.v1.DeleteJobResponse\x12>\n\x05Solve\x12\x18.aerovia.v1.SolveRequest\x1a\x19.aerovia.v1.SolveResponse0\x01\x12Z\n\x0fValidateProblem\x12\".aerovia.v1.ValidateProblemRequest\x1a#.aerovia.v1.ValidateProblemResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'aerovia.v1.jobs_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_JOBSTATE']._serialized_start=2581
-  _globals['_JOBSTATE']._serialized_end=2735
-  _globals['_PLANSTATUS']._serialized_start=2738
-  _globals['_PLANSTATUS']._serialized_end=2883
-  _globals['_STOPREASON']._serialized_start=2886
-  _globals['_STOPREASON']._serialized_end=3062
-  _globals['_EVENTTYPE']._serialized_start=3065
-  _globals['_EVENTTYPE']._serialized_end=3221
-  _globals['_PROBLEM']._serialized_start=196
-  _globals['_PROBLEM']._serialized_end=446
-  _globals['_SOLUTION']._serialized_start=449
-  _globals['_SOLUTION']._serialized_end=705
-  _globals['_SOLVEOPTIONS']._serialized_start=707
-  _globals['_SOLVEOPTIONS']._serialized_end=825
-  _globals['_JOB']._serialized_start=828
-  _globals['_JOB']._serialized_end=1431
-  _globals['_JOBEVENT']._serialized_start=1433
-  _globals['_JOBEVENT']._serialized_end=1528
-  _globals['_SUBMITJOBREQUEST']._serialized_start=1530
-  _globals['_SUBMITJOBREQUEST']._serialized_end=1649
-  _globals['_SUBMITJOBRESPONSE']._serialized_start=1651
-  _globals['_SUBMITJOBRESPONSE']._serialized_end=1700
-  _globals['_GETJOBREQUEST']._serialized_start=1702
-  _globals['_GETJOBREQUEST']._serialized_end=1754
-  _globals['_GETJOBRESPONSE']._serialized_start=1756
-  _globals['_GETJOBRESPONSE']._serialized_end=1840
-  _globals['_LISTJOBSREQUEST']._serialized_start=1842
-  _globals['_LISTJOBSREQUEST']._serialized_end=1898
-  _globals['_LISTJOBSRESPONSE']._serialized_start=1900
-  _globals['_LISTJOBSRESPONSE']._serialized_end=1974
-  _globals['_WATCHJOBREQUEST']._serialized_start=1976
-  _globals['_WATCHJOBREQUEST']._serialized_end=2056
-  _globals['_WATCHJOBRESPONSE']._serialized_start=2058
-  _globals['_WATCHJOBRESPONSE']._serialized_end=2113
-  _globals['_CANCELJOBREQUEST']._serialized_start=2115
-  _globals['_CANCELJOBREQUEST']._serialized_end=2145
-  _globals['_CANCELJOBRESPONSE']._serialized_start=2147
-  _globals['_CANCELJOBRESPONSE']._serialized_end=2196
-  _globals['_DELETEJOBREQUEST']._serialized_start=2198
-  _globals['_DELETEJOBREQUEST']._serialized_end=2228
-  _globals['_DELETEJOBRESPONSE']._serialized_start=2230
-  _globals['_DELETEJOBRESPONSE']._serialized_end=2249
-  _globals['_SOLVEREQUEST']._serialized_start=2252
-  _globals['_SOLVEREQUEST']._serialized_end=2394
-  _globals['_SOLVERESPONSE']._serialized_start=2396
-  _globals['_SOLVERESPONSE']._serialized_end=2448
-  _globals['_VALIDATEPROBLEMREQUEST']._serialized_start=2450
-  _globals['_VALIDATEPROBLEMREQUEST']._serialized_end=2512
-  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_start=2514
-  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_end=2578
-  _globals['_JOBSERVICE']._serialized_start=3224
-  _globals['_JOBSERVICE']._serialized_end=3823
+  _globals['_JOBSTATE']._serialized_start=2610
+  _globals['_JOBSTATE']._serialized_end=2764
+  _globals['_PLANSTATUS']._serialized_start=2767
+  _globals['_PLANSTATUS']._serialized_end=2912
+  _globals['_STOPREASON']._serialized_start=2915
+  _globals['_STOPREASON']._serialized_end=3091
+  _globals['_EVENTTYPE']._serialized_start=3094
+  _globals['_EVENTTYPE']._serialized_end=3250
+  _globals['_PROBLEM']._serialized_start=225
+  _globals['_PROBLEM']._serialized_end=475
+  _globals['_SOLUTION']._serialized_start=478
+  _globals['_SOLUTION']._serialized_end=734
+  _globals['_SOLVEOPTIONS']._serialized_start=736
+  _globals['_SOLVEOPTIONS']._serialized_end=854
+  _globals['_JOB']._serialized_start=857
+  _globals['_JOB']._serialized_end=1460
+  _globals['_JOBEVENT']._serialized_start=1462
+  _globals['_JOBEVENT']._serialized_end=1557
+  _globals['_SUBMITJOBREQUEST']._serialized_start=1559
+  _globals['_SUBMITJOBREQUEST']._serialized_end=1678
+  _globals['_SUBMITJOBRESPONSE']._serialized_start=1680
+  _globals['_SUBMITJOBRESPONSE']._serialized_end=1729
+  _globals['_GETJOBREQUEST']._serialized_start=1731
+  _globals['_GETJOBREQUEST']._serialized_end=1783
+  _globals['_GETJOBRESPONSE']._serialized_start=1785
+  _globals['_GETJOBRESPONSE']._serialized_end=1869
+  _globals['_LISTJOBSREQUEST']._serialized_start=1871
+  _globals['_LISTJOBSREQUEST']._serialized_end=1927
+  _globals['_LISTJOBSRESPONSE']._serialized_start=1929
+  _globals['_LISTJOBSRESPONSE']._serialized_end=2003
+  _globals['_WATCHJOBREQUEST']._serialized_start=2005
+  _globals['_WATCHJOBREQUEST']._serialized_end=2085
+  _globals['_WATCHJOBRESPONSE']._serialized_start=2087
+  _globals['_WATCHJOBRESPONSE']._serialized_end=2142
+  _globals['_CANCELJOBREQUEST']._serialized_start=2144
+  _globals['_CANCELJOBREQUEST']._serialized_end=2174
+  _globals['_CANCELJOBRESPONSE']._serialized_start=2176
+  _globals['_CANCELJOBRESPONSE']._serialized_end=2225
+  _globals['_DELETEJOBREQUEST']._serialized_start=2227
+  _globals['_DELETEJOBREQUEST']._serialized_end=2257
+  _globals['_DELETEJOBRESPONSE']._serialized_start=2259
+  _globals['_DELETEJOBRESPONSE']._serialized_end=2278
+  _globals['_SOLVEREQUEST']._serialized_start=2281
+  _globals['_SOLVEREQUEST']._serialized_end=2423
+  _globals['_SOLVERESPONSE']._serialized_start=2425
+  _globals['_SOLVERESPONSE']._serialized_end=2477
+  _globals['_VALIDATEPROBLEMREQUEST']._serialized_start=2479
+  _globals['_VALIDATEPROBLEMREQUEST']._serialized_end=2541
+  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_start=2543
+  _globals['_VALIDATEPROBLEMRESPONSE']._serialized_end=2607
+  _globals['_JOBSERVICE']._serialized_start=3253
+  _globals['_JOBSERVICE']._serialized_end=3852
 # @@protoc_insertion_point(module_scope)

@@ -4,10 +4,11 @@ isort:skip_file
 """
 
 from aerovia.v1 import common_pb2 as _common_pb2
-from aerovia.v1 import fleet_pb2 as _fleet_pb2
 from aerovia.v1 import geo_pb2 as _geo_pb2
 from aerovia.v1 import network_pb2 as _network_pb2
+from aerovia.v1 import routes_pb2 as _routes_pb2
 from aerovia.v1 import tankering_pb2 as _tankering_pb2
+from aerovia.v1 import timetable_pb2 as _timetable_pb2
 from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
@@ -185,11 +186,11 @@ class Problem(_message.Message):
         """Fuel to buy at each stop."""
 
     @_builtins.property
-    def routes(self) -> _fleet_pb2.RoutesProblem:
+    def routes(self) -> _routes_pb2.RoutesProblem:
         """Aircraft on routes."""
 
     @_builtins.property
-    def timetable(self) -> _fleet_pb2.TimetableProblem:
+    def timetable(self) -> _timetable_pb2.TimetableProblem:
         """Aircraft types on timetabled flights."""
 
     @_builtins.property
@@ -201,8 +202,8 @@ class Problem(_message.Message):
         *,
         geo: _geo_pb2.GeoProblem | None = ...,
         tankering: _tankering_pb2.TankeringProblem | None = ...,
-        routes: _fleet_pb2.RoutesProblem | None = ...,
-        timetable: _fleet_pb2.TimetableProblem | None = ...,
+        routes: _routes_pb2.RoutesProblem | None = ...,
+        timetable: _timetable_pb2.TimetableProblem | None = ...,
         network: _network_pb2.NetworkProblem | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["geo", b"geo", "kind", b"kind", "network", b"network", "routes", b"routes", "tankering", b"tankering", "timetable", b"timetable"]  # noqa: Y015
@@ -235,11 +236,11 @@ class Solution(_message.Message):
         """Fuel to buy at each stop."""
 
     @_builtins.property
-    def routes(self) -> _fleet_pb2.RoutesSolution:
+    def routes(self) -> _routes_pb2.RoutesSolution:
         """Aircraft on routes."""
 
     @_builtins.property
-    def timetable(self) -> _fleet_pb2.TimetableSolution:
+    def timetable(self) -> _timetable_pb2.TimetableSolution:
         """Aircraft types on timetabled flights."""
 
     @_builtins.property
@@ -251,8 +252,8 @@ class Solution(_message.Message):
         *,
         geo: _geo_pb2.GeoSolution | None = ...,
         tankering: _tankering_pb2.TankeringSolution | None = ...,
-        routes: _fleet_pb2.RoutesSolution | None = ...,
-        timetable: _fleet_pb2.TimetableSolution | None = ...,
+        routes: _routes_pb2.RoutesSolution | None = ...,
+        timetable: _timetable_pb2.TimetableSolution | None = ...,
         network: _network_pb2.NetworkSolution | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["geo", b"geo", "kind", b"kind", "network", b"network", "routes", b"routes", "tankering", b"tankering", "timetable", b"timetable"]  # noqa: Y015

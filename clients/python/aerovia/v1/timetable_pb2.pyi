@@ -20,68 +20,6 @@ else:
 DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
-class RoutesProblem(_message.Message):
-    """A routes problem."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    NAME_FIELD_NUMBER: _builtins.int
-    CURRENCY_FIELD_NUMBER: _builtins.int
-    PLACES_FIELD_NUMBER: _builtins.int
-    EARTH_RADIUS_KM_FIELD_NUMBER: _builtins.int
-    name: _builtins.str
-    """A title for lists and reports."""
-    currency: _builtins.str
-    """A label for money; nothing is converted."""
-    earth_radius_km: _builtins.float
-    """Measure on a sphere of this radius. Not given: on the WGS-84 ellipsoid."""
-    @_builtins.property
-    def places(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]:
-        """Named points, looked up before airport codes."""
-
-    def __init__(
-        self,
-        *,
-        name: _builtins.str = ...,
-        currency: _builtins.str = ...,
-        places: _abc.Iterable[_common_pb2.Place] | None = ...,
-        earth_radius_km: _builtins.float | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "earth_radius_km", b"earth_radius_km"]  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "currency", b"currency", "earth_radius_km", b"earth_radius_km", "name", b"name", "places", b"places"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    _WhichOneofReturnType__earth_radius_km: _TypeAlias = _typing.Literal["earth_radius_km"]  # noqa: Y015
-    _WhichOneofArgType__earth_radius_km: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km"]  # noqa: Y015
-    def WhichOneof(self, oneof_group: _WhichOneofArgType__earth_radius_km) -> _WhichOneofReturnType__earth_radius_km | None: ...
-
-Global___RoutesProblem: _TypeAlias = RoutesProblem  # noqa: Y015
-
-@_typing.final
-class RoutesSolution(_message.Message):
-    """A routes plan."""
-
-    DESCRIPTOR: _descriptor.Descriptor
-
-    LOCATIONS_FIELD_NUMBER: _builtins.int
-    @_builtins.property
-    def locations(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Location]:
-        """The points that have coordinates, for drawing."""
-
-    def __init__(
-        self,
-        *,
-        locations: _abc.Iterable[_common_pb2.Location] | None = ...,
-    ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
-    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["locations", b"locations"]  # noqa: Y015
-    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
-
-Global___RoutesSolution: _TypeAlias = RoutesSolution  # noqa: Y015
-
-@_typing.final
 class TimetableProblem(_message.Message):
     """A timetable problem."""
 

@@ -1,0 +1,1 @@
+"""Fleet assignment: aircraft on routes, and types on timetabled flights."""

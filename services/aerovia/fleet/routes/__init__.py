@@ -1,0 +1,1 @@
+"""How many aircraft of each type to fly on each route."""
