@@ -86,7 +86,7 @@ def parse_pair(text: str) -> tuple[float, float]:
     readings = set(_readings(text))
     if not readings:
         raise BadCoordinate(
-            "cannot be read as a latitude and a longitude; write them like -22.467, -40.05 or 222801S 0400300W"
+            "cannot be read as latitude and longitude; write them like -22.467, -40.05 or 222801S 0400300W"
         )
     if len(readings) > 1 or _read(text):
         raise BadCoordinate("does not show where the latitude ends; put a semicolon before the longitude")

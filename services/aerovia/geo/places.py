@@ -1,6 +1,7 @@
 """Turns the rows and names of a problem into points."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -17,6 +18,7 @@ MAX_PLACES = 100_000
 _EARTH_RADII_KM = (6000, 7000)
 _ELEVATIONS_FT = (-1500, 30_000)
 _SAME_AIRPORT_DEG = 0.5
+_WRITTEN_POSITION = re.compile(r"^[NS] ?[0-9].{0,40}[EWLO] ?[0-9]|^[0-9].{0,40}[NS].{0,40}[0-9].{0,3}[EWLO]$")
 
 
 def has_position(row: Any) -> bool:
@@ -36,10 +38,15 @@ def read_point(row: Any, path: str = "", findings: Findings | None = None) -> Po
     if row.latitude or row.longitude:
         findings.fault(join(path, "coordinates"), "give either this or latitude and longitude, not both")
         return None
+    pair = _read_pair(row.coordinates, join(path, "coordinates"), findings)
+    return Point(*pair, elevation_ft) if pair else None
+
+
+def _read_pair(text: str, path: str, findings: Findings) -> tuple[float, float] | None:
     try:
-        return Point(*parse_pair(row.coordinates), elevation_ft)
+        return parse_pair(text)
     except BadCoordinate as cause:
-        findings.fault(join(path, "coordinates"), f"{quoted(row.coordinates)} {cause}")
+        findings.fault(path, f"{quoted(text)} {cause}")
         return None
 
 
@@ -53,7 +60,10 @@ def _read_angle(row: Any, axis: Axis, path: str, findings: Findings) -> float | 
 
 
 class Gazetteer:
-    """Looks a name up in the problem's places, then among ICAO codes, then among IATA codes."""
+    """Looks a name up in the problem's places, then among ICAO codes, then among IATA codes.
+
+    As in a flight plan, a position with its hemispheres, such as `2228S04003W`, is its own name.
+    """
 
     def __init__(self, problem: Any, findings: Findings | None = None) -> None:
         """With `findings`, also validates the problem's `places` and `earth_radius_km`."""
@@ -76,8 +86,10 @@ class Gazetteer:
     def find(self, name: str) -> Point | None:
         if name in self._places:
             return self._places[name]
-        airport = find_airport(name)
-        return airport.point if airport else None
+        if airport := find_airport(name):
+            return airport.point
+        pair = _read_pair(name, "", Findings()) if _WRITTEN_POSITION.search(name) else None
+        return Point(*pair) if pair else None
 
     def require(self, path: str, name: str, findings: Findings) -> Point | None:
         """Like `find`, with a fault for an unknown name. A faulty place has had its fault already."""
@@ -92,6 +104,8 @@ class Gazetteer:
             findings.fault(
                 path, f"{quoted(name)} is not in places or the airport codes; did you mean {quoted(meant)}?"
             )
+        elif _WRITTEN_POSITION.search(name):
+            _read_pair(name, path, findings)
         else:
             findings.known(path, name, self._places, "places or the airport codes")
         return point

@@ -43,7 +43,7 @@ class GeoProblem(_message.Message):
 
     @_builtins.property
     def routes(self) -> _containers.RepeatedCompositeFieldContainer[Global___GeoRoute]:
-        """The routes to measure."""
+        """The routes to measure. Required unless there is a matrix."""
 
     @_builtins.property
     def matrix(self) -> Global___GeoMatrix:
@@ -81,7 +81,7 @@ class GeoRoute(_message.Message):
     """Its name. Required, unique."""
     @_builtins.property
     def points(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
-        """Two or more places or airport codes, in the order flown."""
+        """Two or more places, airport codes or positions such as `2228S04003W`, in the order flown. Required."""
 
     def __init__(
         self,
@@ -146,7 +146,7 @@ class GeoSolution(_message.Message):
         """One row for each leg of each route."""
 
     @_builtins.property
-    def matrix(self) -> _containers.RepeatedCompositeFieldContainer[Global___GeoLeg]:
+    def matrix(self) -> _containers.RepeatedCompositeFieldContainer[Global___GeoDistance]:
         """One row for each origin and destination of the matrix."""
 
     @_builtins.property
@@ -158,7 +158,7 @@ class GeoSolution(_message.Message):
         *,
         routes: _abc.Iterable[Global___GeoRouteLength] | None = ...,
         legs: _abc.Iterable[Global___GeoLeg] | None = ...,
-        matrix: _abc.Iterable[Global___GeoLeg] | None = ...,
+        matrix: _abc.Iterable[Global___GeoDistance] | None = ...,
         locations: _abc.Iterable[_common_pb2.Location] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
@@ -201,7 +201,7 @@ Global___GeoRouteLength: _TypeAlias = GeoRouteLength  # noqa: Y015
 
 @_typing.final
 class GeoLeg(_message.Message):
-    """The shortest path between two points."""
+    """The shortest path from one point of a route to the next."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -213,7 +213,7 @@ class GeoLeg(_message.Message):
     INITIAL_BEARING_DEG_FIELD_NUMBER: _builtins.int
     FINAL_BEARING_DEG_FIELD_NUMBER: _builtins.int
     route: _builtins.str
-    """The route that it belongs to. Empty in the matrix."""
+    """The route that it belongs to."""
     origin: _builtins.str
     """Where it starts."""
     destination: _builtins.str
@@ -244,3 +244,45 @@ class GeoLeg(_message.Message):
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___GeoLeg: _TypeAlias = GeoLeg  # noqa: Y015
+
+@_typing.final
+class GeoDistance(_message.Message):
+    """The shortest path from one origin of the matrix to one destination."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    DESTINATION_FIELD_NUMBER: _builtins.int
+    DISTANCE_KM_FIELD_NUMBER: _builtins.int
+    DISTANCE_NM_FIELD_NUMBER: _builtins.int
+    INITIAL_BEARING_DEG_FIELD_NUMBER: _builtins.int
+    FINAL_BEARING_DEG_FIELD_NUMBER: _builtins.int
+    origin: _builtins.str
+    """Where it starts."""
+    destination: _builtins.str
+    """Where it ends."""
+    distance_km: _builtins.float
+    """Its length."""
+    distance_nm: _builtins.float
+    """The same in nautical miles."""
+    initial_bearing_deg: _builtins.float
+    """True course on leaving, from 0 up to 360."""
+    final_bearing_deg: _builtins.float
+    """True course on arriving, from 0 up to 360."""
+    def __init__(
+        self,
+        *,
+        origin: _builtins.str = ...,
+        destination: _builtins.str = ...,
+        distance_km: _builtins.float = ...,
+        distance_nm: _builtins.float = ...,
+        initial_bearing_deg: _builtins.float = ...,
+        final_bearing_deg: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "distance_km", b"distance_km", "distance_nm", b"distance_nm", "final_bearing_deg", b"final_bearing_deg", "initial_bearing_deg", b"initial_bearing_deg", "origin", b"origin"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___GeoDistance: _TypeAlias = GeoDistance  # noqa: Y015
