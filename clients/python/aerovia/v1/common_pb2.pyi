@@ -95,8 +95,8 @@ class Finding(_message.Message):
     FIELD_FIELD_NUMBER: _builtins.int
     MESSAGE_FIELD_NUMBER: _builtins.int
     field: _builtins.str
-    """The field's path inside the problem of that kind, such as `legs[2].origin`. Rows count from 0.
-    Empty for the problem as a whole.
+    """The field's path from the top of the request, such as `problem.tankering.legs[2].origin`.
+    Rows count from 0.
     """
     message: _builtins.str
     """The cause, in the planner's words."""

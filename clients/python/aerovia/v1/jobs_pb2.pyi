@@ -834,6 +834,11 @@ class ValidateProblemRequest(_message.Message):
     DESCRIPTOR: _descriptor.Descriptor
 
     PROBLEM_FIELD_NUMBER: _builtins.int
+    RETURN_FAULTS_FIELD_NUMBER: _builtins.int
+    return_faults: _builtins.bool
+    """List the faults in the response instead of failing. An error has room for only some 30 of them, and the
+    response for 1,000. Default false.
+    """
     @_builtins.property
     def problem(self) -> Global___Problem:
         """Required."""
@@ -842,10 +847,11 @@ class ValidateProblemRequest(_message.Message):
         self,
         *,
         problem: Global___Problem | None = ...,
+        return_faults: _builtins.bool = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["problem", b"problem", "return_faults", b"return_faults"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -853,23 +859,29 @@ Global___ValidateProblemRequest: _TypeAlias = ValidateProblemRequest  # noqa: Y0
 
 @_typing.final
 class ValidateProblemResponse(_message.Message):
-    """The problem is well formed."""
+    """What was found in the problem."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     WARNINGS_FIELD_NUMBER: _builtins.int
+    FAULTS_FIELD_NUMBER: _builtins.int
     @_builtins.property
     def warnings(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Finding]:
         """What looks doubtful in it."""
+
+    @_builtins.property
+    def faults(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Finding]:
+        """With `return_faults`, why it would be refused."""
 
     def __init__(
         self,
         *,
         warnings: _abc.Iterable[_common_pb2.Finding] | None = ...,
+        faults: _abc.Iterable[_common_pb2.Finding] | None = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["faults", b"faults", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -21,7 +21,9 @@ DESCRIPTOR: _descriptor.FileDescriptor
 
 @_typing.final
 class NetworkProblem(_message.Message):
-    """A network problem."""
+    """Which helicopter bases to open and when, which base and type serves each offshore unit, and how many
+    helicopters to hire, year by year. Seats are round trips, counted for a whole year.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -29,15 +31,96 @@ class NetworkProblem(_message.Message):
     CURRENCY_FIELD_NUMBER: _builtins.int
     PLACES_FIELD_NUMBER: _builtins.int
     EARTH_RADIUS_KM_FIELD_NUMBER: _builtins.int
+    BASES_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    HELICOPTERS_FIELD_NUMBER: _builtins.int
+    DEMAND_FIELD_NUMBER: _builtins.int
+    GATES_FIELD_NUMBER: _builtins.int
+    DISTANCES_FIELD_NUMBER: _builtins.int
+    BASE_LIMITS_FIELD_NUMBER: _builtins.int
+    PASSENGER_MASS_KG_FIELD_NUMBER: _builtins.int
+    CREW_CHANGE_SHARE_FIELD_NUMBER: _builtins.int
+    AD_HOC_SHARE_FIELD_NUMBER: _builtins.int
+    FIRST_YEAR_FIELD_NUMBER: _builtins.int
+    LAST_YEAR_FIELD_NUMBER: _builtins.int
+    DEMAND_FACTOR_FIELD_NUMBER: _builtins.int
+    IGNORE_BASE_LIMITS_FIELD_NUMBER: _builtins.int
+    IGNORE_BASE_COSTS_FIELD_NUMBER: _builtins.int
+    OPENING_PENALTY_FIELD_NUMBER: _builtins.int
+    MAX_OPEN_BASES_FIELD_NUMBER: _builtins.int
+    DISCOUNT_RATE_FIELD_NUMBER: _builtins.int
+    FORCE_OPEN_FIELD_NUMBER: _builtins.int
+    FORCE_SHUT_FIELD_NUMBER: _builtins.int
+    SPLIT_BY_PURPOSE_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A title for lists and reports."""
     currency: _builtins.str
     """A label for money; nothing is converted."""
     earth_radius_km: _builtins.float
     """Measure on a sphere of this radius. Not given: on the WGS-84 ellipsoid."""
+    passenger_mass_kg: _builtins.float
+    """One passenger with baggage. Default 107."""
+    crew_change_share: _builtins.float
+    """The share of a unit's people on board who need a crew-change seat each week. Default 0.5."""
+    ad_hoc_share: _builtins.float
+    """The share of a unit's people on board who need an ad hoc seat each week. Default 0.15."""
+    first_year: _builtins.int
+    """The first year to plan; earlier demand is left out. Not given: the first year in `demand`."""
+    last_year: _builtins.int
+    """The last year to plan; later demand is left out. Not given: the last year in `demand`."""
+    demand_factor: _builtins.float
+    """Multiplies each unit's yearly total of seats, which is then rounded up. Default 1."""
+    ignore_base_limits: _builtins.bool
+    """Plan without the bases' `min_seats`, `max_seats` and `parking`; `available_from` stays. Default false."""
+    ignore_base_costs: _builtins.bool
+    """Plan without the bases' `investment` and `cost_per_seat`. Default false."""
+    opening_penalty: _builtins.float
+    """Added to the objective for each open base in each year, to favour fewer bases. Default 0."""
+    max_open_bases: _builtins.int
+    """The most bases open in any year. Not given: no limit."""
+    discount_rate: _builtins.float
+    """Discounts every cost, and the penalty, to the first year: 0.08 is 8% a year. Default 0."""
+    split_by_purpose: _builtins.bool
+    """Give each flow of the plan a row for each purpose. Default false."""
     @_builtins.property
     def places(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]:
         """Named points, looked up before airport codes."""
+
+    @_builtins.property
+    def bases(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkBase]:
+        """The bases on shore, existing and possible. Required."""
+
+    @_builtins.property
+    def units(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkUnit]:
+        """The offshore units. Required."""
+
+    @_builtins.property
+    def helicopters(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkHelicopter]:
+        """The helicopter types for hire. Required."""
+
+    @_builtins.property
+    def demand(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkDemand]:
+        """Seats needed by unit, purpose and year. Required unless the units give their people on board."""
+
+    @_builtins.property
+    def gates(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkGate]:
+        """The points at which flights enter and leave a field. Not given: none."""
+
+    @_builtins.property
+    def distances(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkDistance]:
+        """Round trips whose length is given. Not given: all are measured from coordinates."""
+
+    @_builtins.property
+    def base_limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkBaseLimit]:
+        """Changes to the bases' limits over the years. Not given: none."""
+
+    @_builtins.property
+    def force_open(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Bases that must be open from the first year in which they are available. Not given: none."""
+
+    @_builtins.property
+    def force_shut(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Bases that must never open. Not given: none."""
 
     def __init__(
         self,
@@ -46,37 +129,910 @@ class NetworkProblem(_message.Message):
         currency: _builtins.str = ...,
         places: _abc.Iterable[_common_pb2.Place] | None = ...,
         earth_radius_km: _builtins.float | None = ...,
+        bases: _abc.Iterable[Global___NetworkBase] | None = ...,
+        units: _abc.Iterable[Global___NetworkUnit] | None = ...,
+        helicopters: _abc.Iterable[Global___NetworkHelicopter] | None = ...,
+        demand: _abc.Iterable[Global___NetworkDemand] | None = ...,
+        gates: _abc.Iterable[Global___NetworkGate] | None = ...,
+        distances: _abc.Iterable[Global___NetworkDistance] | None = ...,
+        base_limits: _abc.Iterable[Global___NetworkBaseLimit] | None = ...,
+        passenger_mass_kg: _builtins.float | None = ...,
+        crew_change_share: _builtins.float | None = ...,
+        ad_hoc_share: _builtins.float | None = ...,
+        first_year: _builtins.int | None = ...,
+        last_year: _builtins.int | None = ...,
+        demand_factor: _builtins.float | None = ...,
+        ignore_base_limits: _builtins.bool = ...,
+        ignore_base_costs: _builtins.bool = ...,
+        opening_penalty: _builtins.float = ...,
+        max_open_bases: _builtins.int | None = ...,
+        discount_rate: _builtins.float = ...,
+        force_open: _abc.Iterable[_builtins.str] | None = ...,
+        force_shut: _abc.Iterable[_builtins.str] | None = ...,
+        split_by_purpose: _builtins.bool = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "earth_radius_km", b"earth_radius_km"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_ad_hoc_share", b"_ad_hoc_share", "_crew_change_share", b"_crew_change_share", "_demand_factor", b"_demand_factor", "_earth_radius_km", b"_earth_radius_km", "_first_year", b"_first_year", "_last_year", b"_last_year", "_max_open_bases", b"_max_open_bases", "_passenger_mass_kg", b"_passenger_mass_kg", "ad_hoc_share", b"ad_hoc_share", "crew_change_share", b"crew_change_share", "demand_factor", b"demand_factor", "earth_radius_km", b"earth_radius_km", "first_year", b"first_year", "last_year", b"last_year", "max_open_bases", b"max_open_bases", "passenger_mass_kg", b"passenger_mass_kg"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "currency", b"currency", "earth_radius_km", b"earth_radius_km", "name", b"name", "places", b"places"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_ad_hoc_share", b"_ad_hoc_share", "_crew_change_share", b"_crew_change_share", "_demand_factor", b"_demand_factor", "_earth_radius_km", b"_earth_radius_km", "_first_year", b"_first_year", "_last_year", b"_last_year", "_max_open_bases", b"_max_open_bases", "_passenger_mass_kg", b"_passenger_mass_kg", "ad_hoc_share", b"ad_hoc_share", "base_limits", b"base_limits", "bases", b"bases", "crew_change_share", b"crew_change_share", "currency", b"currency", "demand", b"demand", "demand_factor", b"demand_factor", "discount_rate", b"discount_rate", "distances", b"distances", "earth_radius_km", b"earth_radius_km", "first_year", b"first_year", "force_open", b"force_open", "force_shut", b"force_shut", "gates", b"gates", "helicopters", b"helicopters", "ignore_base_costs", b"ignore_base_costs", "ignore_base_limits", b"ignore_base_limits", "last_year", b"last_year", "max_open_bases", b"max_open_bases", "name", b"name", "opening_penalty", b"opening_penalty", "passenger_mass_kg", b"passenger_mass_kg", "places", b"places", "split_by_purpose", b"split_by_purpose", "units", b"units"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__ad_hoc_share: _TypeAlias = _typing.Literal["ad_hoc_share"]  # noqa: Y015
+    _WhichOneofArgType__ad_hoc_share: _TypeAlias = _typing.Literal["_ad_hoc_share", b"_ad_hoc_share"]  # noqa: Y015
+    _WhichOneofReturnType__crew_change_share: _TypeAlias = _typing.Literal["crew_change_share"]  # noqa: Y015
+    _WhichOneofArgType__crew_change_share: _TypeAlias = _typing.Literal["_crew_change_share", b"_crew_change_share"]  # noqa: Y015
+    _WhichOneofReturnType__demand_factor: _TypeAlias = _typing.Literal["demand_factor"]  # noqa: Y015
+    _WhichOneofArgType__demand_factor: _TypeAlias = _typing.Literal["_demand_factor", b"_demand_factor"]  # noqa: Y015
     _WhichOneofReturnType__earth_radius_km: _TypeAlias = _typing.Literal["earth_radius_km"]  # noqa: Y015
     _WhichOneofArgType__earth_radius_km: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km"]  # noqa: Y015
+    _WhichOneofReturnType__first_year: _TypeAlias = _typing.Literal["first_year"]  # noqa: Y015
+    _WhichOneofArgType__first_year: _TypeAlias = _typing.Literal["_first_year", b"_first_year"]  # noqa: Y015
+    _WhichOneofReturnType__last_year: _TypeAlias = _typing.Literal["last_year"]  # noqa: Y015
+    _WhichOneofArgType__last_year: _TypeAlias = _typing.Literal["_last_year", b"_last_year"]  # noqa: Y015
+    _WhichOneofReturnType__max_open_bases: _TypeAlias = _typing.Literal["max_open_bases"]  # noqa: Y015
+    _WhichOneofArgType__max_open_bases: _TypeAlias = _typing.Literal["_max_open_bases", b"_max_open_bases"]  # noqa: Y015
+    _WhichOneofReturnType__passenger_mass_kg: _TypeAlias = _typing.Literal["passenger_mass_kg"]  # noqa: Y015
+    _WhichOneofArgType__passenger_mass_kg: _TypeAlias = _typing.Literal["_passenger_mass_kg", b"_passenger_mass_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__ad_hoc_share) -> _WhichOneofReturnType__ad_hoc_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__crew_change_share) -> _WhichOneofReturnType__crew_change_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__demand_factor) -> _WhichOneofReturnType__demand_factor | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__earth_radius_km) -> _WhichOneofReturnType__earth_radius_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__first_year) -> _WhichOneofReturnType__first_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__last_year) -> _WhichOneofReturnType__last_year | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_open_bases) -> _WhichOneofReturnType__max_open_bases | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__passenger_mass_kg) -> _WhichOneofReturnType__passenger_mass_kg | None: ...
 
 Global___NetworkProblem: _TypeAlias = NetworkProblem  # noqa: Y015
 
 @_typing.final
-class NetworkSolution(_message.Message):
-    """A network plan."""
+class NetworkBase(_message.Message):
+    """A base on shore. One with no position is looked up by its name in places and the airport codes, unless
+    `distances` lists its trips.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    BASE_FIELD_NUMBER: _builtins.int
+    LATITUDE_FIELD_NUMBER: _builtins.int
+    LONGITUDE_FIELD_NUMBER: _builtins.int
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    INVESTMENT_FIELD_NUMBER: _builtins.int
+    COST_PER_SEAT_FIELD_NUMBER: _builtins.int
+    AVAILABLE_FROM_FIELD_NUMBER: _builtins.int
+    MAX_SEATS_FIELD_NUMBER: _builtins.int
+    MIN_SEATS_FIELD_NUMBER: _builtins.int
+    PARKING_FIELD_NUMBER: _builtins.int
+    SITE_FIELD_NUMBER: _builtins.int
+    base: _builtins.str
+    """Its name. Required, unique."""
+    latitude: _builtins.str
+    """In any usual spelling, such as `-22.343` or `22 20 35 S`."""
+    longitude: _builtins.str
+    """In any usual spelling, such as `-41.766` or `0414558W`."""
+    coordinates: _builtins.str
+    """Latitude and longitude in one text, instead of the two fields."""
+    investment: _builtins.float
+    """Paid once, in the year of opening. Default 0."""
+    cost_per_seat: _builtins.float
+    """The cost of handling one seat. Default 0."""
+    available_from: _builtins.int
+    """The first year in which it may be open. Not given: from the start."""
+    max_seats: _builtins.int
+    """The most seats that it can move in a year. Not given: no limit."""
+    min_seats: _builtins.int
+    """The fewest seats that it must move in each year that it is open. Default 0."""
+    parking: _builtins.int
+    """The most helicopters that it can hold. Not given: no limit."""
+    site: _builtins.str
+    """Bases with the same site are alternatives, of which at most one opens. Not given: it stands alone."""
+    def __init__(
+        self,
+        *,
+        base: _builtins.str = ...,
+        latitude: _builtins.str = ...,
+        longitude: _builtins.str = ...,
+        coordinates: _builtins.str = ...,
+        investment: _builtins.float = ...,
+        cost_per_seat: _builtins.float = ...,
+        available_from: _builtins.int | None = ...,
+        max_seats: _builtins.int | None = ...,
+        min_seats: _builtins.int | None = ...,
+        parking: _builtins.int | None = ...,
+        site: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_available_from", b"_available_from", "_max_seats", b"_max_seats", "_min_seats", b"_min_seats", "_parking", b"_parking", "available_from", b"available_from", "max_seats", b"max_seats", "min_seats", b"min_seats", "parking", b"parking"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_available_from", b"_available_from", "_max_seats", b"_max_seats", "_min_seats", b"_min_seats", "_parking", b"_parking", "available_from", b"available_from", "base", b"base", "coordinates", b"coordinates", "cost_per_seat", b"cost_per_seat", "investment", b"investment", "latitude", b"latitude", "longitude", b"longitude", "max_seats", b"max_seats", "min_seats", b"min_seats", "parking", b"parking", "site", b"site"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__available_from: _TypeAlias = _typing.Literal["available_from"]  # noqa: Y015
+    _WhichOneofArgType__available_from: _TypeAlias = _typing.Literal["_available_from", b"_available_from"]  # noqa: Y015
+    _WhichOneofReturnType__max_seats: _TypeAlias = _typing.Literal["max_seats"]  # noqa: Y015
+    _WhichOneofArgType__max_seats: _TypeAlias = _typing.Literal["_max_seats", b"_max_seats"]  # noqa: Y015
+    _WhichOneofReturnType__min_seats: _TypeAlias = _typing.Literal["min_seats"]  # noqa: Y015
+    _WhichOneofArgType__min_seats: _TypeAlias = _typing.Literal["_min_seats", b"_min_seats"]  # noqa: Y015
+    _WhichOneofReturnType__parking: _TypeAlias = _typing.Literal["parking"]  # noqa: Y015
+    _WhichOneofArgType__parking: _TypeAlias = _typing.Literal["_parking", b"_parking"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__available_from) -> _WhichOneofReturnType__available_from | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_seats) -> _WhichOneofReturnType__max_seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_seats) -> _WhichOneofReturnType__min_seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__parking) -> _WhichOneofReturnType__parking | None: ...
+
+Global___NetworkBase: _TypeAlias = NetworkBase  # noqa: Y015
+
+@_typing.final
+class NetworkBaseLimit(_message.Message):
+    """A base's limits from one year on. They hold until a later row changes them."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASE_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    MAX_SEATS_FIELD_NUMBER: _builtins.int
+    MIN_SEATS_FIELD_NUMBER: _builtins.int
+    PARKING_FIELD_NUMBER: _builtins.int
+    base: _builtins.str
+    """The base. Required."""
+    year: _builtins.int
+    """The first year in which these limits hold. Required."""
+    max_seats: _builtins.int
+    """The most seats that it can move in a year. Not given: as before."""
+    min_seats: _builtins.int
+    """The fewest seats that it must move in each year that it is open. Not given: as before."""
+    parking: _builtins.int
+    """The most helicopters that it can hold. Not given: as before."""
+    def __init__(
+        self,
+        *,
+        base: _builtins.str = ...,
+        year: _builtins.int | None = ...,
+        max_seats: _builtins.int | None = ...,
+        min_seats: _builtins.int | None = ...,
+        parking: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_seats", b"_max_seats", "_min_seats", b"_min_seats", "_parking", b"_parking", "_year", b"_year", "max_seats", b"max_seats", "min_seats", b"min_seats", "parking", b"parking", "year", b"year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_seats", b"_max_seats", "_min_seats", b"_min_seats", "_parking", b"_parking", "_year", b"_year", "base", b"base", "max_seats", b"max_seats", "min_seats", b"min_seats", "parking", b"parking", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_seats: _TypeAlias = _typing.Literal["max_seats"]  # noqa: Y015
+    _WhichOneofArgType__max_seats: _TypeAlias = _typing.Literal["_max_seats", b"_max_seats"]  # noqa: Y015
+    _WhichOneofReturnType__min_seats: _TypeAlias = _typing.Literal["min_seats"]  # noqa: Y015
+    _WhichOneofArgType__min_seats: _TypeAlias = _typing.Literal["_min_seats", b"_min_seats"]  # noqa: Y015
+    _WhichOneofReturnType__parking: _TypeAlias = _typing.Literal["parking"]  # noqa: Y015
+    _WhichOneofArgType__parking: _TypeAlias = _typing.Literal["_parking", b"_parking"]  # noqa: Y015
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_seats) -> _WhichOneofReturnType__max_seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_seats) -> _WhichOneofReturnType__min_seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__parking) -> _WhichOneofReturnType__parking | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
+
+Global___NetworkBaseLimit: _TypeAlias = NetworkBaseLimit  # noqa: Y015
+
+@_typing.final
+class NetworkUnit(_message.Message):
+    """A platform, rig or vessel. One with no position is looked up by its name in places, unless `distances`
+    lists its trips.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNIT_FIELD_NUMBER: _builtins.int
+    LATITUDE_FIELD_NUMBER: _builtins.int
+    LONGITUDE_FIELD_NUMBER: _builtins.int
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    ENTRY_GATE_FIELD_NUMBER: _builtins.int
+    EXIT_GATE_FIELD_NUMBER: _builtins.int
+    MAX_HELICOPTER_SEATS_FIELD_NUMBER: _builtins.int
+    PEOPLE_ON_BOARD_FIELD_NUMBER: _builtins.int
+    unit: _builtins.str
+    """Its name. Required, unique."""
+    latitude: _builtins.str
+    """In any usual spelling, such as `-22.47` or `22 28 01 S`."""
+    longitude: _builtins.str
+    """In any usual spelling, such as `-40.05` or `0400300W`."""
+    coordinates: _builtins.str
+    """Latitude and longitude in one text, instead of the two fields."""
+    entry_gate: _builtins.str
+    """The gate or place passed on the way out to it. Not given: flown direct."""
+    exit_gate: _builtins.str
+    """The gate or place passed on the way back. Not given: flown direct."""
+    max_helicopter_seats: _builtins.int
+    """Its helideck takes no type with more `seats` than this. Not given: any type."""
+    people_on_board: _builtins.int
+    """Sets its demand in every year, at 52 weeks a year, instead of rows in `demand`. Not given: see `demand`."""
+    def __init__(
+        self,
+        *,
+        unit: _builtins.str = ...,
+        latitude: _builtins.str = ...,
+        longitude: _builtins.str = ...,
+        coordinates: _builtins.str = ...,
+        entry_gate: _builtins.str = ...,
+        exit_gate: _builtins.str = ...,
+        max_helicopter_seats: _builtins.int | None = ...,
+        people_on_board: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_max_helicopter_seats", b"_max_helicopter_seats", "_people_on_board", b"_people_on_board", "max_helicopter_seats", b"max_helicopter_seats", "people_on_board", b"people_on_board"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_max_helicopter_seats", b"_max_helicopter_seats", "_people_on_board", b"_people_on_board", "coordinates", b"coordinates", "entry_gate", b"entry_gate", "exit_gate", b"exit_gate", "latitude", b"latitude", "longitude", b"longitude", "max_helicopter_seats", b"max_helicopter_seats", "people_on_board", b"people_on_board", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__max_helicopter_seats: _TypeAlias = _typing.Literal["max_helicopter_seats"]  # noqa: Y015
+    _WhichOneofArgType__max_helicopter_seats: _TypeAlias = _typing.Literal["_max_helicopter_seats", b"_max_helicopter_seats"]  # noqa: Y015
+    _WhichOneofReturnType__people_on_board: _TypeAlias = _typing.Literal["people_on_board"]  # noqa: Y015
+    _WhichOneofArgType__people_on_board: _TypeAlias = _typing.Literal["_people_on_board", b"_people_on_board"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_helicopter_seats) -> _WhichOneofReturnType__max_helicopter_seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__people_on_board) -> _WhichOneofReturnType__people_on_board | None: ...
+
+Global___NetworkUnit: _TypeAlias = NetworkUnit  # noqa: Y015
+
+@_typing.final
+class NetworkGate(_message.Message):
+    """A point at which flights enter or leave a field."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    GATE_FIELD_NUMBER: _builtins.int
+    LATITUDE_FIELD_NUMBER: _builtins.int
+    LONGITUDE_FIELD_NUMBER: _builtins.int
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    gate: _builtins.str
+    """Its name. Required, unique."""
+    latitude: _builtins.str
+    """In any usual spelling. Required, with longitude, unless `coordinates` is given."""
+    longitude: _builtins.str
+    """In any usual spelling."""
+    coordinates: _builtins.str
+    """Latitude and longitude in one text, instead of the two fields."""
+    def __init__(
+        self,
+        *,
+        gate: _builtins.str = ...,
+        latitude: _builtins.str = ...,
+        longitude: _builtins.str = ...,
+        coordinates: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["coordinates", b"coordinates", "gate", b"gate", "latitude", b"latitude", "longitude", b"longitude"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkGate: _TypeAlias = NetworkGate  # noqa: Y015
+
+@_typing.final
+class NetworkHelicopter(_message.Message):
+    """A helicopter type. Give all of `max_takeoff_kg`, `operating_empty_kg` and `burn_kg_per_h` for its seats to
+    depend on the fuel that a trip needs; with no masses it always has all its seats.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    HELICOPTER_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    LOAD_FACTOR_FIELD_NUMBER: _builtins.int
+    SPEED_KT_FIELD_NUMBER: _builtins.int
+    FIXED_COST_PER_YEAR_FIELD_NUMBER: _builtins.int
+    COST_PER_KM_FIELD_NUMBER: _builtins.int
+    HOURS_PER_MONTH_FIELD_NUMBER: _builtins.int
+    EXTRA_TIME_MIN_FIELD_NUMBER: _builtins.int
+    TANK_KG_FIELD_NUMBER: _builtins.int
+    MAX_TAKEOFF_KG_FIELD_NUMBER: _builtins.int
+    OPERATING_EMPTY_KG_FIELD_NUMBER: _builtins.int
+    BURN_KG_PER_H_FIELD_NUMBER: _builtins.int
+    RESERVE_MIN_FIELD_NUMBER: _builtins.int
+    RANGE_KM_FIELD_NUMBER: _builtins.int
+    helicopter: _builtins.str
+    """Its name. Required, unique."""
+    seats: _builtins.int
+    """Passenger seats fitted. Required."""
+    load_factor: _builtins.float
+    """The share of a trip's seats that is filled on average, above 0 and up to 1. Default 1."""
+    speed_kt: _builtins.float
+    """Cruise speed. Required."""
+    fixed_cost_per_year: _builtins.float
+    """The hire of one helicopter for a year. Default 0."""
+    cost_per_km: _builtins.float
+    """The cost of flying one kilometre. Default 0."""
+    hours_per_month: _builtins.float
+    """The hours that one helicopter can fly in a month. Required."""
+    extra_time_min: _builtins.float
+    """Added to each round trip for start, taxi, approach and time on deck. Default 0."""
+    tank_kg: _builtins.float
+    """The most fuel that it holds. Not given: no limit."""
+    max_takeoff_kg: _builtins.float
+    """Its greatest take-off mass. Not given: mass does not limit its seats."""
+    operating_empty_kg: _builtins.float
+    """Its mass with crew, without fuel or passengers. Required with `max_takeoff_kg`."""
+    burn_kg_per_h: _builtins.float
+    """Fuel burned in an hour. Required with `tank_kg` or `max_takeoff_kg`."""
+    reserve_min: _builtins.float
+    """Reserve fuel, as time at that burn. Default 0."""
+    range_km: _builtins.float
+    """Its longest round trip. Not given: no limit but fuel."""
+    def __init__(
+        self,
+        *,
+        helicopter: _builtins.str = ...,
+        seats: _builtins.int | None = ...,
+        load_factor: _builtins.float | None = ...,
+        speed_kt: _builtins.float | None = ...,
+        fixed_cost_per_year: _builtins.float = ...,
+        cost_per_km: _builtins.float = ...,
+        hours_per_month: _builtins.float | None = ...,
+        extra_time_min: _builtins.float = ...,
+        tank_kg: _builtins.float | None = ...,
+        max_takeoff_kg: _builtins.float | None = ...,
+        operating_empty_kg: _builtins.float | None = ...,
+        burn_kg_per_h: _builtins.float | None = ...,
+        reserve_min: _builtins.float = ...,
+        range_km: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_hours_per_month", b"_hours_per_month", "_load_factor", b"_load_factor", "_max_takeoff_kg", b"_max_takeoff_kg", "_operating_empty_kg", b"_operating_empty_kg", "_range_km", b"_range_km", "_seats", b"_seats", "_speed_kt", b"_speed_kt", "_tank_kg", b"_tank_kg", "burn_kg_per_h", b"burn_kg_per_h", "hours_per_month", b"hours_per_month", "load_factor", b"load_factor", "max_takeoff_kg", b"max_takeoff_kg", "operating_empty_kg", b"operating_empty_kg", "range_km", b"range_km", "seats", b"seats", "speed_kt", b"speed_kt", "tank_kg", b"tank_kg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_hours_per_month", b"_hours_per_month", "_load_factor", b"_load_factor", "_max_takeoff_kg", b"_max_takeoff_kg", "_operating_empty_kg", b"_operating_empty_kg", "_range_km", b"_range_km", "_seats", b"_seats", "_speed_kt", b"_speed_kt", "_tank_kg", b"_tank_kg", "burn_kg_per_h", b"burn_kg_per_h", "cost_per_km", b"cost_per_km", "extra_time_min", b"extra_time_min", "fixed_cost_per_year", b"fixed_cost_per_year", "helicopter", b"helicopter", "hours_per_month", b"hours_per_month", "load_factor", b"load_factor", "max_takeoff_kg", b"max_takeoff_kg", "operating_empty_kg", b"operating_empty_kg", "range_km", b"range_km", "reserve_min", b"reserve_min", "seats", b"seats", "speed_kt", b"speed_kt", "tank_kg", b"tank_kg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__burn_kg_per_h: _TypeAlias = _typing.Literal["burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofArgType__burn_kg_per_h: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofReturnType__hours_per_month: _TypeAlias = _typing.Literal["hours_per_month"]  # noqa: Y015
+    _WhichOneofArgType__hours_per_month: _TypeAlias = _typing.Literal["_hours_per_month", b"_hours_per_month"]  # noqa: Y015
+    _WhichOneofReturnType__load_factor: _TypeAlias = _typing.Literal["load_factor"]  # noqa: Y015
+    _WhichOneofArgType__load_factor: _TypeAlias = _typing.Literal["_load_factor", b"_load_factor"]  # noqa: Y015
+    _WhichOneofReturnType__max_takeoff_kg: _TypeAlias = _typing.Literal["max_takeoff_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_takeoff_kg: _TypeAlias = _typing.Literal["_max_takeoff_kg", b"_max_takeoff_kg"]  # noqa: Y015
+    _WhichOneofReturnType__operating_empty_kg: _TypeAlias = _typing.Literal["operating_empty_kg"]  # noqa: Y015
+    _WhichOneofArgType__operating_empty_kg: _TypeAlias = _typing.Literal["_operating_empty_kg", b"_operating_empty_kg"]  # noqa: Y015
+    _WhichOneofReturnType__range_km: _TypeAlias = _typing.Literal["range_km"]  # noqa: Y015
+    _WhichOneofArgType__range_km: _TypeAlias = _typing.Literal["_range_km", b"_range_km"]  # noqa: Y015
+    _WhichOneofReturnType__seats: _TypeAlias = _typing.Literal["seats"]  # noqa: Y015
+    _WhichOneofArgType__seats: _TypeAlias = _typing.Literal["_seats", b"_seats"]  # noqa: Y015
+    _WhichOneofReturnType__speed_kt: _TypeAlias = _typing.Literal["speed_kt"]  # noqa: Y015
+    _WhichOneofArgType__speed_kt: _TypeAlias = _typing.Literal["_speed_kt", b"_speed_kt"]  # noqa: Y015
+    _WhichOneofReturnType__tank_kg: _TypeAlias = _typing.Literal["tank_kg"]  # noqa: Y015
+    _WhichOneofArgType__tank_kg: _TypeAlias = _typing.Literal["_tank_kg", b"_tank_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__burn_kg_per_h) -> _WhichOneofReturnType__burn_kg_per_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__hours_per_month) -> _WhichOneofReturnType__hours_per_month | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__load_factor) -> _WhichOneofReturnType__load_factor | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_takeoff_kg) -> _WhichOneofReturnType__max_takeoff_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__operating_empty_kg) -> _WhichOneofReturnType__operating_empty_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__range_km) -> _WhichOneofReturnType__range_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seats) -> _WhichOneofReturnType__seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_kt) -> _WhichOneofReturnType__speed_kt | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__tank_kg) -> _WhichOneofReturnType__tank_kg | None: ...
+
+Global___NetworkHelicopter: _TypeAlias = NetworkHelicopter  # noqa: Y015
+
+@_typing.final
+class NetworkDemand(_message.Message):
+    """The seats that a unit needs for one purpose in one year. In a file, the table may instead have a column for
+    each year.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    UNIT_FIELD_NUMBER: _builtins.int
+    PURPOSE_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    unit: _builtins.str
+    """The unit. Required."""
+    purpose: _builtins.str
+    """Free text, such as a kind of trip or the department that pays. Not given: none."""
+    year: _builtins.int
+    """The year. Required."""
+    seats: _builtins.int
+    """Round-trip seats in that year. Required."""
+    def __init__(
+        self,
+        *,
+        unit: _builtins.str = ...,
+        purpose: _builtins.str = ...,
+        year: _builtins.int | None = ...,
+        seats: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_seats", b"_seats", "_year", b"_year", "seats", b"seats", "year", b"year"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_seats", b"_seats", "_year", b"_year", "purpose", b"purpose", "seats", b"seats", "unit", b"unit", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__seats: _TypeAlias = _typing.Literal["seats"]  # noqa: Y015
+    _WhichOneofArgType__seats: _TypeAlias = _typing.Literal["_seats", b"_seats"]  # noqa: Y015
+    _WhichOneofReturnType__year: _TypeAlias = _typing.Literal["year"]  # noqa: Y015
+    _WhichOneofArgType__year: _TypeAlias = _typing.Literal["_year", b"_year"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seats) -> _WhichOneofReturnType__seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__year) -> _WhichOneofReturnType__year | None: ...
+
+Global___NetworkDemand: _TypeAlias = NetworkDemand  # noqa: Y015
+
+@_typing.final
+class NetworkDistance(_message.Message):
+    """The length of a round trip, used instead of coordinates and gates. A pair with neither a row here nor
+    positions is not flown.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASE_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    ROUND_TRIP_KM_FIELD_NUMBER: _builtins.int
+    base: _builtins.str
+    """The base. Required."""
+    unit: _builtins.str
+    """The unit. Required."""
+    round_trip_km: _builtins.float
+    """There and back. Required."""
+    def __init__(
+        self,
+        *,
+        base: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        round_trip_km: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_round_trip_km", b"_round_trip_km", "round_trip_km", b"round_trip_km"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_round_trip_km", b"_round_trip_km", "base", b"base", "round_trip_km", b"round_trip_km", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__round_trip_km: _TypeAlias = _typing.Literal["round_trip_km"]  # noqa: Y015
+    _WhichOneofArgType__round_trip_km: _TypeAlias = _typing.Literal["_round_trip_km", b"_round_trip_km"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__round_trip_km) -> _WhichOneofReturnType__round_trip_km | None: ...
+
+Global___NetworkDistance: _TypeAlias = NetworkDistance  # noqa: Y015
+
+@_typing.final
+class NetworkSolution(_message.Message):
+    """A plan for the network. Its objective is `costs.total` plus `costs.penalty`."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    COSTS_FIELD_NUMBER: _builtins.int
+    OPENINGS_FIELD_NUMBER: _builtins.int
+    FLEET_FIELD_NUMBER: _builtins.int
+    FLOWS_FIELD_NUMBER: _builtins.int
+    TRIPS_FIELD_NUMBER: _builtins.int
+    YEARS_FIELD_NUMBER: _builtins.int
+    BASE_YEARS_FIELD_NUMBER: _builtins.int
+    HELICOPTER_YEARS_FIELD_NUMBER: _builtins.int
+    BINDING_LIMITS_FIELD_NUMBER: _builtins.int
     LOCATIONS_FIELD_NUMBER: _builtins.int
     @_builtins.property
+    def costs(self) -> Global___NetworkCosts:
+        """The cost's parts over all years, discounted to the first."""
+
+    @_builtins.property
+    def openings(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkOpening]:
+        """The bases that open, by year of opening."""
+
+    @_builtins.property
+    def fleet(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkFleet]:
+        """Helicopters hired, by year, base and type. No row has a count of 0."""
+
+    @_builtins.property
+    def flows(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkFlow]:
+        """Seats flown, by year, base, unit and type. No row has 0 seats."""
+
+    @_builtins.property
+    def trips(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkTrip]:
+        """Each round trip that some flow uses."""
+
+    @_builtins.property
+    def years(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkYear]:
+        """The totals of each year planned."""
+
+    @_builtins.property
+    def base_years(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkBaseYear]:
+        """Each open base in each year."""
+
+    @_builtins.property
+    def helicopter_years(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkHelicopterYear]:
+        """Each type in each year, over all bases."""
+
+    @_builtins.property
+    def binding_limits(self) -> _containers.RepeatedCompositeFieldContainer[Global___NetworkBindingLimit]:
+        """The limits that the plan meets exactly."""
+
+    @_builtins.property
     def locations(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Location]:
-        """The points that have coordinates, for drawing."""
+        """The bases, units and gates that have coordinates, in that order, for drawing."""
 
     def __init__(
         self,
         *,
+        costs: Global___NetworkCosts | None = ...,
+        openings: _abc.Iterable[Global___NetworkOpening] | None = ...,
+        fleet: _abc.Iterable[Global___NetworkFleet] | None = ...,
+        flows: _abc.Iterable[Global___NetworkFlow] | None = ...,
+        trips: _abc.Iterable[Global___NetworkTrip] | None = ...,
+        years: _abc.Iterable[Global___NetworkYear] | None = ...,
+        base_years: _abc.Iterable[Global___NetworkBaseYear] | None = ...,
+        helicopter_years: _abc.Iterable[Global___NetworkHelicopterYear] | None = ...,
+        binding_limits: _abc.Iterable[Global___NetworkBindingLimit] | None = ...,
         locations: _abc.Iterable[_common_pb2.Location] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["locations", b"locations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base_years", b"base_years", "binding_limits", b"binding_limits", "costs", b"costs", "fleet", b"fleet", "flows", b"flows", "helicopter_years", b"helicopter_years", "locations", b"locations", "openings", b"openings", "trips", b"trips", "years", b"years"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
 Global___NetworkSolution: _TypeAlias = NetworkSolution  # noqa: Y015
+
+@_typing.final
+class NetworkCosts(_message.Message):
+    """A cost and its parts, discounted to the first year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FIXED_FIELD_NUMBER: _builtins.int
+    FLYING_FIELD_NUMBER: _builtins.int
+    BASE_OPERATION_FIELD_NUMBER: _builtins.int
+    INVESTMENT_FIELD_NUMBER: _builtins.int
+    TOTAL_FIELD_NUMBER: _builtins.int
+    PENALTY_FIELD_NUMBER: _builtins.int
+    fixed: _builtins.float
+    """The hire of helicopters."""
+    flying: _builtins.float
+    """Kilometres flown."""
+    base_operation: _builtins.float
+    """The bases' cost for each seat."""
+    investment: _builtins.float
+    """Opening bases."""
+    total: _builtins.float
+    """The sum of those four: the money spent."""
+    penalty: _builtins.float
+    """The opening penalty, which is in the objective but is not money spent."""
+    def __init__(
+        self,
+        *,
+        fixed: _builtins.float = ...,
+        flying: _builtins.float = ...,
+        base_operation: _builtins.float = ...,
+        investment: _builtins.float = ...,
+        total: _builtins.float = ...,
+        penalty: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base_operation", b"base_operation", "fixed", b"fixed", "flying", b"flying", "investment", b"investment", "penalty", b"penalty", "total", b"total"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkCosts: _TypeAlias = NetworkCosts  # noqa: Y015
+
+@_typing.final
+class NetworkOpening(_message.Message):
+    """A base that opens, and then stays open."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASE_FIELD_NUMBER: _builtins.int
+    YEAR_FIELD_NUMBER: _builtins.int
+    INVESTMENT_FIELD_NUMBER: _builtins.int
+    base: _builtins.str
+    """The base."""
+    year: _builtins.int
+    """Its first year open."""
+    investment: _builtins.float
+    """Paid in that year, not discounted."""
+    def __init__(
+        self,
+        *,
+        base: _builtins.str = ...,
+        year: _builtins.int = ...,
+        investment: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "investment", b"investment", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkOpening: _TypeAlias = NetworkOpening  # noqa: Y015
+
+@_typing.final
+class NetworkFleet(_message.Message):
+    """The helicopters of one type at one base in one year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    BASE_FIELD_NUMBER: _builtins.int
+    HELICOPTER_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    UTILISATION_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    base: _builtins.str
+    """The base."""
+    helicopter: _builtins.str
+    """The type."""
+    count: _builtins.int
+    """How many are hired."""
+    seats: _builtins.int
+    """The seats that they fly."""
+    utilisation: _builtins.float
+    """The share of their hours that is flown, up to 1."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        base: _builtins.str = ...,
+        helicopter: _builtins.str = ...,
+        count: _builtins.int = ...,
+        seats: _builtins.int = ...,
+        utilisation: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "count", b"count", "helicopter", b"helicopter", "seats", b"seats", "utilisation", b"utilisation", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkFleet: _TypeAlias = NetworkFleet  # noqa: Y015
+
+@_typing.final
+class NetworkFlow(_message.Message):
+    """The seats flown to one unit from one base by one type in one year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    BASE_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    HELICOPTER_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    PURPOSE_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    base: _builtins.str
+    """The base."""
+    unit: _builtins.str
+    """The unit."""
+    helicopter: _builtins.str
+    """The type."""
+    seats: _builtins.int
+    """Round-trip seats."""
+    purpose: _builtins.str
+    """Their purpose, with `split_by_purpose`. Otherwise empty."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        base: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        helicopter: _builtins.str = ...,
+        seats: _builtins.int = ...,
+        purpose: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "helicopter", b"helicopter", "purpose", b"purpose", "seats", b"seats", "unit", b"unit", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkFlow: _TypeAlias = NetworkFlow  # noqa: Y015
+
+@_typing.final
+class NetworkTrip(_message.Message):
+    """One round trip."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    BASE_FIELD_NUMBER: _builtins.int
+    UNIT_FIELD_NUMBER: _builtins.int
+    HELICOPTER_FIELD_NUMBER: _builtins.int
+    ROUND_TRIP_KM_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    FUEL_KG_FIELD_NUMBER: _builtins.int
+    TIME_H_FIELD_NUMBER: _builtins.int
+    base: _builtins.str
+    """The base."""
+    unit: _builtins.str
+    """The unit."""
+    helicopter: _builtins.str
+    """The type."""
+    round_trip_km: _builtins.float
+    """There and back."""
+    seats: _builtins.int
+    """The passengers that it can carry, before the load factor."""
+    fuel_kg: _builtins.float
+    """Fuel at take-off, with the reserve. 0 for a type with no burn."""
+    time_h: _builtins.float
+    """Its duration, with the extra time."""
+    def __init__(
+        self,
+        *,
+        base: _builtins.str = ...,
+        unit: _builtins.str = ...,
+        helicopter: _builtins.str = ...,
+        round_trip_km: _builtins.float = ...,
+        seats: _builtins.int = ...,
+        fuel_kg: _builtins.float = ...,
+        time_h: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "fuel_kg", b"fuel_kg", "helicopter", b"helicopter", "round_trip_km", b"round_trip_km", "seats", b"seats", "time_h", b"time_h", "unit", b"unit"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkTrip: _TypeAlias = NetworkTrip  # noqa: Y015
+
+@_typing.final
+class NetworkYear(_message.Message):
+    """One year of the plan."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    HELICOPTERS_FIELD_NUMBER: _builtins.int
+    SEATS_PER_HELICOPTER_FIELD_NUMBER: _builtins.int
+    OPEN_BASES_FIELD_NUMBER: _builtins.int
+    COSTS_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    seats: _builtins.int
+    """Seats flown."""
+    helicopters: _builtins.int
+    """Helicopters hired."""
+    seats_per_helicopter: _builtins.float
+    """Seats over helicopters. 0 with no helicopter."""
+    open_bases: _builtins.int
+    """Bases open."""
+    @_builtins.property
+    def costs(self) -> Global___NetworkCosts:
+        """This year's part of the plan's costs."""
+
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        seats: _builtins.int = ...,
+        helicopters: _builtins.int = ...,
+        seats_per_helicopter: _builtins.float = ...,
+        open_bases: _builtins.int = ...,
+        costs: Global___NetworkCosts | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["costs", b"costs", "helicopters", b"helicopters", "open_bases", b"open_bases", "seats", b"seats", "seats_per_helicopter", b"seats_per_helicopter", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkYear: _TypeAlias = NetworkYear  # noqa: Y015
+
+@_typing.final
+class NetworkBaseYear(_message.Message):
+    """An open base in one year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    BASE_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    HELICOPTERS_FIELD_NUMBER: _builtins.int
+    UNITS_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    base: _builtins.str
+    """The base."""
+    seats: _builtins.int
+    """Seats moved."""
+    helicopters: _builtins.int
+    """Helicopters parked."""
+    units: _builtins.int
+    """Units served."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        base: _builtins.str = ...,
+        seats: _builtins.int = ...,
+        helicopters: _builtins.int = ...,
+        units: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "helicopters", b"helicopters", "seats", b"seats", "units", b"units", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkBaseYear: _TypeAlias = NetworkBaseYear  # noqa: Y015
+
+@_typing.final
+class NetworkHelicopterYear(_message.Message):
+    """A helicopter type in one year."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    HELICOPTER_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    SEATS_PER_HELICOPTER_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    helicopter: _builtins.str
+    """The type."""
+    count: _builtins.int
+    """How many are hired, over all bases."""
+    seats: _builtins.int
+    """The seats that they fly."""
+    seats_per_helicopter: _builtins.float
+    """Seats over count. 0 with no helicopter."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        helicopter: _builtins.str = ...,
+        count: _builtins.int = ...,
+        seats: _builtins.int = ...,
+        seats_per_helicopter: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["count", b"count", "helicopter", b"helicopter", "seats", b"seats", "seats_per_helicopter", b"seats_per_helicopter", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkHelicopterYear: _TypeAlias = NetworkHelicopterYear  # noqa: Y015
+
+@_typing.final
+class NetworkBindingLimit(_message.Message):
+    """A limit that the plan meets exactly in one year, so that easing it might save money."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    YEAR_FIELD_NUMBER: _builtins.int
+    BASE_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    VALUE_FIELD_NUMBER: _builtins.int
+    year: _builtins.int
+    """The year."""
+    base: _builtins.str
+    """The base. Empty for `max_open_bases`."""
+    limit: _builtins.str
+    """The problem's field: `max_seats`, `min_seats`, `parking` or `max_open_bases`."""
+    value: _builtins.int
+    """The limit's value in that year."""
+    def __init__(
+        self,
+        *,
+        year: _builtins.int = ...,
+        base: _builtins.str = ...,
+        limit: _builtins.str = ...,
+        value: _builtins.int = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["base", b"base", "limit", b"limit", "value", b"value", "year", b"year"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___NetworkBindingLimit: _TypeAlias = NetworkBindingLimit  # noqa: Y015
