@@ -8,6 +8,7 @@ from collections import abc as _abc
 from google.protobuf import descriptor as _descriptor
 from google.protobuf import message as _message
 from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
 import builtins as _builtins
 import sys
 import typing as _typing
@@ -19,9 +20,37 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _TimetableRepeats:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TimetableRepeatsEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TimetableRepeats.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TIMETABLE_REPEATS_UNSPECIFIED: _TimetableRepeats.ValueType  # 0
+    """The default: daily."""
+    TIMETABLE_REPEATS_DAILY: _TimetableRepeats.ValueType  # 1
+    """Every day is the same, so each type ends the day where it must start the next. Aircraft in the air or
+    turning at midnight count against the fleet.
+    """
+    TIMETABLE_REPEATS_NEVER: _TimetableRepeats.ValueType  # 2
+    """The day is flown once, and aircraft start and end anywhere."""
+
+class TimetableRepeats(_TimetableRepeats, metaclass=_TimetableRepeatsEnumTypeWrapper):
+    """Whether a timetable's day is a cycle."""
+
+TIMETABLE_REPEATS_UNSPECIFIED: TimetableRepeats.ValueType  # 0
+"""The default: daily."""
+TIMETABLE_REPEATS_DAILY: TimetableRepeats.ValueType  # 1
+"""Every day is the same, so each type ends the day where it must start the next. Aircraft in the air or
+turning at midnight count against the fleet.
+"""
+TIMETABLE_REPEATS_NEVER: TimetableRepeats.ValueType  # 2
+"""The day is flown once, and aircraft start and end anywhere."""
+Global___TimetableRepeats: _TypeAlias = TimetableRepeats  # noqa: Y015
+
 @_typing.final
 class TimetableProblem(_message.Message):
-    """A timetable problem."""
+    """Which aircraft type flies each flight of a day's timetable, for the most profit."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -29,15 +58,41 @@ class TimetableProblem(_message.Message):
     CURRENCY_FIELD_NUMBER: _builtins.int
     PLACES_FIELD_NUMBER: _builtins.int
     EARTH_RADIUS_KM_FIELD_NUMBER: _builtins.int
+    REPEATS_FIELD_NUMBER: _builtins.int
+    LOCAL_TIMES_FIELD_NUMBER: _builtins.int
+    DATE_FIELD_NUMBER: _builtins.int
+    AIRCRAFT_FIELD_NUMBER: _builtins.int
+    FLIGHTS_FIELD_NUMBER: _builtins.int
+    AIRPORTS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A title for lists and reports."""
     currency: _builtins.str
     """A label for money; nothing is converted."""
     earth_radius_km: _builtins.float
-    """Measure on a sphere of this radius. Not given: on the WGS-84 ellipsoid."""
+    """Measure on a sphere of this radius. Not given: on the WGS-84 ellipsoid. No timetable rule uses distance."""
+    repeats: Global___TimetableRepeats.ValueType
+    """Whether the day is a cycle. Default daily."""
+    local_times: _builtins.bool
+    """Whether times are local, in the zone of each airport's code unless `airports` gives one. Not given:
+    local if `airports` gives time zones, and otherwise all on one clock.
+    """
+    date: _builtins.str
+    """The day flown, as `2027-03-28`. It settles daylight saving, so named time zones need it."""
     @_builtins.property
     def places(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]:
-        """Named points, looked up before airport codes."""
+        """Named points, looked up before airport codes. Here they only place airports on a map."""
+
+    @_builtins.property
+    def aircraft(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableAircraft]:
+        """The fleet, by type. Required."""
+
+    @_builtins.property
+    def flights(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableFlight]:
+        """The day's flights. Required."""
+
+    @_builtins.property
+    def airports(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableAirport]:
+        """Time zones and positions. Not given: the airports are those that the flights name."""
 
     def __init__(
         self,
@@ -46,37 +101,521 @@ class TimetableProblem(_message.Message):
         currency: _builtins.str = ...,
         places: _abc.Iterable[_common_pb2.Place] | None = ...,
         earth_radius_km: _builtins.float | None = ...,
+        repeats: Global___TimetableRepeats.ValueType = ...,
+        local_times: _builtins.bool | None = ...,
+        date: _builtins.str = ...,
+        aircraft: _abc.Iterable[Global___TimetableAircraft] | None = ...,
+        flights: _abc.Iterable[Global___TimetableFlight] | None = ...,
+        airports: _abc.Iterable[Global___TimetableAirport] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "earth_radius_km", b"earth_radius_km"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "_local_times", b"_local_times", "earth_radius_km", b"earth_radius_km", "local_times", b"local_times"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "currency", b"currency", "earth_radius_km", b"earth_radius_km", "name", b"name", "places", b"places"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "_local_times", b"_local_times", "aircraft", b"aircraft", "airports", b"airports", "currency", b"currency", "date", b"date", "earth_radius_km", b"earth_radius_km", "flights", b"flights", "local_times", b"local_times", "name", b"name", "places", b"places", "repeats", b"repeats"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__earth_radius_km: _TypeAlias = _typing.Literal["earth_radius_km"]  # noqa: Y015
     _WhichOneofArgType__earth_radius_km: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km"]  # noqa: Y015
+    _WhichOneofReturnType__local_times: _TypeAlias = _typing.Literal["local_times"]  # noqa: Y015
+    _WhichOneofArgType__local_times: _TypeAlias = _typing.Literal["_local_times", b"_local_times"]  # noqa: Y015
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__earth_radius_km) -> _WhichOneofReturnType__earth_radius_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__local_times) -> _WhichOneofReturnType__local_times | None: ...
 
 Global___TimetableProblem: _TypeAlias = TimetableProblem  # noqa: Y015
 
 @_typing.final
-class TimetableSolution(_message.Message):
-    """A timetable plan."""
+class TimetableAircraft(_message.Message):
+    """An aircraft type of a timetable."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
-    LOCATIONS_FIELD_NUMBER: _builtins.int
+    AIRCRAFT_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    COST_PER_HOUR_FIELD_NUMBER: _builtins.int
+    TURN_MIN_FIELD_NUMBER: _builtins.int
+    aircraft: _builtins.str
+    """The type's name. Required, unique."""
+    count: _builtins.int
+    """How many there are. Required."""
+    seats: _builtins.int
+    """Seats in each. Required."""
+    cost_per_hour: _builtins.float
+    """The cost of an hour from gate to gate. Required."""
+    turn_min: _builtins.int
+    """The least time on the ground between an arrival and the next departure. Required."""
+    def __init__(
+        self,
+        *,
+        aircraft: _builtins.str = ...,
+        count: _builtins.int | None = ...,
+        seats: _builtins.int | None = ...,
+        cost_per_hour: _builtins.float | None = ...,
+        turn_min: _builtins.int | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_count", b"_count", "_seats", b"_seats", "_turn_min", b"_turn_min", "cost_per_hour", b"cost_per_hour", "count", b"count", "seats", b"seats", "turn_min", b"turn_min"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour", "_count", b"_count", "_seats", b"_seats", "_turn_min", b"_turn_min", "aircraft", b"aircraft", "cost_per_hour", b"cost_per_hour", "count", b"count", "seats", b"seats", "turn_min", b"turn_min"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__cost_per_hour: _TypeAlias = _typing.Literal["cost_per_hour"]  # noqa: Y015
+    _WhichOneofArgType__cost_per_hour: _TypeAlias = _typing.Literal["_cost_per_hour", b"_cost_per_hour"]  # noqa: Y015
+    _WhichOneofReturnType__count: _TypeAlias = _typing.Literal["count"]  # noqa: Y015
+    _WhichOneofArgType__count: _TypeAlias = _typing.Literal["_count", b"_count"]  # noqa: Y015
+    _WhichOneofReturnType__seats: _TypeAlias = _typing.Literal["seats"]  # noqa: Y015
+    _WhichOneofArgType__seats: _TypeAlias = _typing.Literal["_seats", b"_seats"]  # noqa: Y015
+    _WhichOneofReturnType__turn_min: _TypeAlias = _typing.Literal["turn_min"]  # noqa: Y015
+    _WhichOneofArgType__turn_min: _TypeAlias = _typing.Literal["_turn_min", b"_turn_min"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__cost_per_hour) -> _WhichOneofReturnType__cost_per_hour | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__count) -> _WhichOneofReturnType__count | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__seats) -> _WhichOneofReturnType__seats | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__turn_min) -> _WhichOneofReturnType__turn_min | None: ...
+
+Global___TimetableAircraft: _TypeAlias = TimetableAircraft  # noqa: Y015
+
+@_typing.final
+class TimetableFlight(_message.Message):
+    """One leg of a timetable."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLIGHT_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    DESTINATION_FIELD_NUMBER: _builtins.int
+    DEPARTURE_FIELD_NUMBER: _builtins.int
+    ARRIVAL_FIELD_NUMBER: _builtins.int
+    PASSENGERS_FIELD_NUMBER: _builtins.int
+    FARE_FIELD_NUMBER: _builtins.int
+    PLANNED_AIRCRAFT_FIELD_NUMBER: _builtins.int
+    PINNED_AIRCRAFT_FIELD_NUMBER: _builtins.int
+    BARRED_AIRCRAFT_FIELD_NUMBER: _builtins.int
+    OPTIONAL_FIELD_NUMBER: _builtins.int
+    flight: _builtins.str
+    """Its number or name. Required, unique."""
+    origin: _builtins.str
+    """The airport that it leaves. Required."""
+    destination: _builtins.str
+    """The airport where it lands. Required."""
+    departure: _builtins.str
+    """A clock time such as `07:55`, `0755`, `755`, `7h55` or `7:55 PM`; `00:20+1` is on the next day. Required."""
+    arrival: _builtins.str
+    """A clock time. With no mark such as `+1`, it is the first such time after the departure. Required."""
+    passengers: _builtins.float
+    """How many want to fly; those beyond the seats are spilled. Required."""
+    fare: _builtins.float
+    """What each passenger carried pays. Required."""
+    planned_aircraft: _builtins.str
+    """The type in today's plan, to compare with and to start from. It binds nothing. Not given: none."""
+    pinned_aircraft: _builtins.str
+    """The only type that may fly it. Not given: any that is not barred."""
+    optional: _builtins.bool
+    """Whether it may be left unflown. Default no."""
     @_builtins.property
-    def locations(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Location]:
-        """The points that have coordinates, for drawing."""
+    def barred_aircraft(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Types that may not fly it. Not given: none."""
 
     def __init__(
         self,
         *,
-        locations: _abc.Iterable[_common_pb2.Location] | None = ...,
+        flight: _builtins.str = ...,
+        origin: _builtins.str = ...,
+        destination: _builtins.str = ...,
+        departure: _builtins.str = ...,
+        arrival: _builtins.str = ...,
+        passengers: _builtins.float | None = ...,
+        fare: _builtins.float | None = ...,
+        planned_aircraft: _builtins.str = ...,
+        pinned_aircraft: _builtins.str = ...,
+        barred_aircraft: _abc.Iterable[_builtins.str] | None = ...,
+        optional: _builtins.bool = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fare", b"_fare", "_passengers", b"_passengers", "fare", b"fare", "passengers", b"passengers"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fare", b"_fare", "_passengers", b"_passengers", "arrival", b"arrival", "barred_aircraft", b"barred_aircraft", "departure", b"departure", "destination", b"destination", "fare", b"fare", "flight", b"flight", "optional", b"optional", "origin", b"origin", "passengers", b"passengers", "pinned_aircraft", b"pinned_aircraft", "planned_aircraft", b"planned_aircraft"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__fare: _TypeAlias = _typing.Literal["fare"]  # noqa: Y015
+    _WhichOneofArgType__fare: _TypeAlias = _typing.Literal["_fare", b"_fare"]  # noqa: Y015
+    _WhichOneofReturnType__passengers: _TypeAlias = _typing.Literal["passengers"]  # noqa: Y015
+    _WhichOneofArgType__passengers: _TypeAlias = _typing.Literal["_passengers", b"_passengers"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fare) -> _WhichOneofReturnType__fare | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__passengers) -> _WhichOneofReturnType__passengers | None: ...
+
+Global___TimetableFlight: _TypeAlias = TimetableFlight  # noqa: Y015
+
+@_typing.final
+class TimetableAirport(_message.Message):
+    """An airport of a timetable."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AIRPORT_FIELD_NUMBER: _builtins.int
+    TIME_ZONE_FIELD_NUMBER: _builtins.int
+    LATITUDE_FIELD_NUMBER: _builtins.int
+    LONGITUDE_FIELD_NUMBER: _builtins.int
+    COORDINATES_FIELD_NUMBER: _builtins.int
+    airport: _builtins.str
+    """Its name in the flights. Required, unique."""
+    time_zone: _builtins.str
+    """A name such as `America/Sao_Paulo`, or a fixed offset such as `UTC-03:00`. Not given: that of its code,
+    if `local_times` is set.
+    """
+    latitude: _builtins.str
+    """In any usual spelling. Not given: the position of the place or code of this name, if there is one."""
+    longitude: _builtins.str
+    """In any usual spelling."""
+    coordinates: _builtins.str
+    """Latitude and longitude in one text, instead of the two fields."""
+    def __init__(
+        self,
+        *,
+        airport: _builtins.str = ...,
+        time_zone: _builtins.str = ...,
+        latitude: _builtins.str = ...,
+        longitude: _builtins.str = ...,
+        coordinates: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["locations", b"locations"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["airport", b"airport", "coordinates", b"coordinates", "latitude", b"latitude", "longitude", b"longitude", "time_zone", b"time_zone"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
+Global___TimetableAirport: _TypeAlias = TimetableAirport  # noqa: Y015
+
+@_typing.final
+class TimetableSolution(_message.Message):
+    """A type for each flight, and the flights chained into each aircraft's day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ASSIGNMENTS_FIELD_NUMBER: _builtins.int
+    ROTATIONS_FIELD_NUMBER: _builtins.int
+    FLEET_FIELD_NUMBER: _builtins.int
+    CHANGES_FIELD_NUMBER: _builtins.int
+    LOCATIONS_FIELD_NUMBER: _builtins.int
+    REVENUE_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    PROFIT_FIELD_NUMBER: _builtins.int
+    CARRIED_FIELD_NUMBER: _builtins.int
+    SPILLED_FIELD_NUMBER: _builtins.int
+    LOAD_FACTOR_FIELD_NUMBER: _builtins.int
+    AIRCRAFT_USED_FIELD_NUMBER: _builtins.int
+    PLANNED_PROFIT_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    PLANNED_FAULT_FIELD_NUMBER: _builtins.int
+    CLOCK_FIELD_NUMBER: _builtins.int
+    revenue: _builtins.float
+    """All fares paid."""
+    cost: _builtins.float
+    """The cost of all flying."""
+    profit: _builtins.float
+    """Revenue less cost."""
+    carried: _builtins.float
+    """Passengers carried."""
+    spilled: _builtins.float
+    """Passengers left behind, those of unflown flights included."""
+    load_factor: _builtins.float
+    """The share of seats filled, from 0 to 1."""
+    aircraft_used: _builtins.int
+    """Aircraft used, of all types."""
+    planned_profit: _builtins.float
+    """What the planned types earn. Absent unless every flight that is not optional has one."""
+    gain: _builtins.float
+    """Profit less `planned_profit`. Absent where that is."""
+    planned_fault: _builtins.str
+    """Why the planned types cannot be flown, in which case the gain may be negative. Empty if they can."""
+    clock: _builtins.str
+    """The clock of every `_min` time here: with local times, that of the busiest airport, as `UTC-03:00`.
+    Empty: the timetable's own clock.
+    """
+    @_builtins.property
+    def assignments(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableAssignment]:
+        """One row for each flight, in the problem's order."""
+
+    @_builtins.property
+    def rotations(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableRotation]:
+        """One row for each aircraft used, by type in the problem's order."""
+
+    @_builtins.property
+    def fleet(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableFleetUse]:
+        """One row for each type, in the problem's order."""
+
+    @_builtins.property
+    def changes(self) -> _containers.RepeatedCompositeFieldContainer[Global___TimetableChange]:
+        """The flights whose type differs from the planned one, in the problem's order."""
+
+    @_builtins.property
+    def locations(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Location]:
+        """The airports that have coordinates, for drawing."""
+
+    def __init__(
+        self,
+        *,
+        assignments: _abc.Iterable[Global___TimetableAssignment] | None = ...,
+        rotations: _abc.Iterable[Global___TimetableRotation] | None = ...,
+        fleet: _abc.Iterable[Global___TimetableFleetUse] | None = ...,
+        changes: _abc.Iterable[Global___TimetableChange] | None = ...,
+        locations: _abc.Iterable[_common_pb2.Location] | None = ...,
+        revenue: _builtins.float = ...,
+        cost: _builtins.float = ...,
+        profit: _builtins.float = ...,
+        carried: _builtins.float = ...,
+        spilled: _builtins.float = ...,
+        load_factor: _builtins.float = ...,
+        aircraft_used: _builtins.int = ...,
+        planned_profit: _builtins.float | None = ...,
+        gain: _builtins.float | None = ...,
+        planned_fault: _builtins.str = ...,
+        clock: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_gain", b"_gain", "_planned_profit", b"_planned_profit", "gain", b"gain", "planned_profit", b"planned_profit"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_gain", b"_gain", "_planned_profit", b"_planned_profit", "aircraft_used", b"aircraft_used", "assignments", b"assignments", "carried", b"carried", "changes", b"changes", "clock", b"clock", "cost", b"cost", "fleet", b"fleet", "gain", b"gain", "load_factor", b"load_factor", "locations", b"locations", "planned_fault", b"planned_fault", "planned_profit", b"planned_profit", "profit", b"profit", "revenue", b"revenue", "rotations", b"rotations", "spilled", b"spilled"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__gain: _TypeAlias = _typing.Literal["gain"]  # noqa: Y015
+    _WhichOneofArgType__gain: _TypeAlias = _typing.Literal["_gain", b"_gain"]  # noqa: Y015
+    _WhichOneofReturnType__planned_profit: _TypeAlias = _typing.Literal["planned_profit"]  # noqa: Y015
+    _WhichOneofArgType__planned_profit: _TypeAlias = _typing.Literal["_planned_profit", b"_planned_profit"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__gain) -> _WhichOneofReturnType__gain | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__planned_profit) -> _WhichOneofReturnType__planned_profit | None: ...
+
 Global___TimetableSolution: _TypeAlias = TimetableSolution  # noqa: Y015
+
+@_typing.final
+class TimetableAssignment(_message.Message):
+    """A flight and its type."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLIGHT_FIELD_NUMBER: _builtins.int
+    AIRCRAFT_FIELD_NUMBER: _builtins.int
+    ROTATION_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    DESTINATION_FIELD_NUMBER: _builtins.int
+    DEPARTURE_FIELD_NUMBER: _builtins.int
+    ARRIVAL_FIELD_NUMBER: _builtins.int
+    DEPARTURE_MIN_FIELD_NUMBER: _builtins.int
+    ARRIVAL_MIN_FIELD_NUMBER: _builtins.int
+    SEATS_FIELD_NUMBER: _builtins.int
+    CARRIED_FIELD_NUMBER: _builtins.int
+    SPILLED_FIELD_NUMBER: _builtins.int
+    REVENUE_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    PROFIT_FIELD_NUMBER: _builtins.int
+    PLANNED_AIRCRAFT_FIELD_NUMBER: _builtins.int
+    flight: _builtins.str
+    """Its number or name."""
+    aircraft: _builtins.str
+    """The type that flies it. Empty for an optional flight left unflown."""
+    rotation: _builtins.str
+    """The rotation that it is part of. Empty if unflown."""
+    origin: _builtins.str
+    """The airport that it leaves."""
+    destination: _builtins.str
+    """The airport where it lands."""
+    departure: _builtins.str
+    """As in the timetable, written `07:55`."""
+    arrival: _builtins.str
+    """As in the timetable, written `07:55` or `00:20+1`."""
+    departure_min: _builtins.int
+    """Minutes after midnight on the solution's clock: from 0 to 1439 in a daily timetable, and otherwise
+    possibly on the day before or a later one.
+    """
+    arrival_min: _builtins.int
+    """The departure plus the block time, so 1440 or more after midnight."""
+    seats: _builtins.int
+    """Seats flown."""
+    carried: _builtins.float
+    """Passengers carried."""
+    spilled: _builtins.float
+    """Passengers left behind."""
+    revenue: _builtins.float
+    """Fares paid."""
+    cost: _builtins.float
+    """The cost of flying."""
+    profit: _builtins.float
+    """Revenue less cost."""
+    planned_aircraft: _builtins.str
+    """The type in the problem's plan, if any."""
+    def __init__(
+        self,
+        *,
+        flight: _builtins.str = ...,
+        aircraft: _builtins.str = ...,
+        rotation: _builtins.str = ...,
+        origin: _builtins.str = ...,
+        destination: _builtins.str = ...,
+        departure: _builtins.str = ...,
+        arrival: _builtins.str = ...,
+        departure_min: _builtins.int = ...,
+        arrival_min: _builtins.int = ...,
+        seats: _builtins.int = ...,
+        carried: _builtins.float = ...,
+        spilled: _builtins.float = ...,
+        revenue: _builtins.float = ...,
+        cost: _builtins.float = ...,
+        profit: _builtins.float = ...,
+        planned_aircraft: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "arrival", b"arrival", "arrival_min", b"arrival_min", "carried", b"carried", "cost", b"cost", "departure", b"departure", "departure_min", b"departure_min", "destination", b"destination", "flight", b"flight", "origin", b"origin", "planned_aircraft", b"planned_aircraft", "profit", b"profit", "revenue", b"revenue", "rotation", b"rotation", "seats", b"seats", "spilled", b"spilled"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TimetableAssignment: _TypeAlias = TimetableAssignment  # noqa: Y015
+
+@_typing.final
+class TimetableRotation(_message.Message):
+    """One aircraft's day: the flights on which it leaves between two midnights, or all of them in a one-off day."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ROTATION_FIELD_NUMBER: _builtins.int
+    AIRCRAFT_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    DESTINATION_FIELD_NUMBER: _builtins.int
+    FLIGHTS_FIELD_NUMBER: _builtins.int
+    BLOCK_H_FIELD_NUMBER: _builtins.int
+    NEXT_ROTATION_FIELD_NUMBER: _builtins.int
+    rotation: _builtins.str
+    """The type's name and a number, such as `A320-3`."""
+    aircraft: _builtins.str
+    """The type."""
+    origin: _builtins.str
+    """Where it starts the day, or lands if it is in the air at midnight."""
+    destination: _builtins.str
+    """Where its last flight lands."""
+    block_h: _builtins.float
+    """Hours from gate to gate."""
+    next_rotation: _builtins.str
+    """The rotation that the same aircraft flies the next day. Empty in a one-off day."""
+    @_builtins.property
+    def flights(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Its flights in the order flown. None if it spends the day finishing yesterday's flight and waiting."""
+
+    def __init__(
+        self,
+        *,
+        rotation: _builtins.str = ...,
+        aircraft: _builtins.str = ...,
+        origin: _builtins.str = ...,
+        destination: _builtins.str = ...,
+        flights: _abc.Iterable[_builtins.str] | None = ...,
+        block_h: _builtins.float = ...,
+        next_rotation: _builtins.str = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_h", b"block_h", "destination", b"destination", "flights", b"flights", "next_rotation", b"next_rotation", "origin", b"origin", "rotation", b"rotation"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TimetableRotation: _TypeAlias = TimetableRotation  # noqa: Y015
+
+@_typing.final
+class TimetableFleetUse(_message.Message):
+    """How much of a type is used."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AIRCRAFT_FIELD_NUMBER: _builtins.int
+    COUNT_FIELD_NUMBER: _builtins.int
+    USED_FIELD_NUMBER: _builtins.int
+    SPARE_FIELD_NUMBER: _builtins.int
+    FLIGHTS_FIELD_NUMBER: _builtins.int
+    BLOCK_H_FIELD_NUMBER: _builtins.int
+    LOAD_FACTOR_FIELD_NUMBER: _builtins.int
+    SPILLED_FIELD_NUMBER: _builtins.int
+    PROFIT_FIELD_NUMBER: _builtins.int
+    aircraft: _builtins.str
+    """The type."""
+    count: _builtins.int
+    """How many there are."""
+    used: _builtins.int
+    """How many the plan needs."""
+    spare: _builtins.int
+    """How many are left."""
+    flights: _builtins.int
+    """Flights flown."""
+    block_h: _builtins.float
+    """Hours from gate to gate."""
+    load_factor: _builtins.float
+    """The share of seats filled, from 0 to 1."""
+    spilled: _builtins.float
+    """Passengers left behind by its flights."""
+    profit: _builtins.float
+    """Revenue less cost."""
+    def __init__(
+        self,
+        *,
+        aircraft: _builtins.str = ...,
+        count: _builtins.int = ...,
+        used: _builtins.int = ...,
+        spare: _builtins.int = ...,
+        flights: _builtins.int = ...,
+        block_h: _builtins.float = ...,
+        load_factor: _builtins.float = ...,
+        spilled: _builtins.float = ...,
+        profit: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_h", b"block_h", "count", b"count", "flights", b"flights", "load_factor", b"load_factor", "profit", b"profit", "spare", b"spare", "spilled", b"spilled", "used", b"used"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TimetableFleetUse: _TypeAlias = TimetableFleetUse  # noqa: Y015
+
+@_typing.final
+class TimetableChange(_message.Message):
+    """A flight whose type differs from the planned one."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    FLIGHT_FIELD_NUMBER: _builtins.int
+    ORIGIN_FIELD_NUMBER: _builtins.int
+    DESTINATION_FIELD_NUMBER: _builtins.int
+    DEPARTURE_FIELD_NUMBER: _builtins.int
+    PLANNED_AIRCRAFT_FIELD_NUMBER: _builtins.int
+    AIRCRAFT_FIELD_NUMBER: _builtins.int
+    GAIN_FIELD_NUMBER: _builtins.int
+    flight: _builtins.str
+    """Its number or name."""
+    origin: _builtins.str
+    """The airport that it leaves."""
+    destination: _builtins.str
+    """The airport where it lands."""
+    departure: _builtins.str
+    """As in the timetable, written `07:55`."""
+    planned_aircraft: _builtins.str
+    """The planned type. Empty for an optional flight that was not planned."""
+    aircraft: _builtins.str
+    """The type that flies it. Empty if it is now unflown."""
+    gain: _builtins.float
+    """Its profit less that with the planned type."""
+    def __init__(
+        self,
+        *,
+        flight: _builtins.str = ...,
+        origin: _builtins.str = ...,
+        destination: _builtins.str = ...,
+        departure: _builtins.str = ...,
+        planned_aircraft: _builtins.str = ...,
+        aircraft: _builtins.str = ...,
+        gain: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "departure", b"departure", "destination", b"destination", "flight", b"flight", "gain", b"gain", "origin", b"origin", "planned_aircraft", b"planned_aircraft"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    def WhichOneof(self, oneof_group: _Never) -> None: ...
+
+Global___TimetableChange: _TypeAlias = TimetableChange  # noqa: Y015
