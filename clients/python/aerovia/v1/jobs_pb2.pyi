@@ -334,6 +334,7 @@ class Job(_message.Message):
     END_TIME_FIELD_NUMBER: _builtins.int
     WARNINGS_FIELD_NUMBER: _builtins.int
     SOLUTION_FIELD_NUMBER: _builtins.int
+    LAST_SEQUENCE_FIELD_NUMBER: _builtins.int
     id: _builtins.str
     """Unique among a tenant's jobs."""
     kind: _builtins.str
@@ -360,6 +361,8 @@ class Job(_message.Message):
     """Time spent solving, over all attempts."""
     attempts: _builtins.int
     """How many times a worker has taken it."""
+    last_sequence: _builtins.int
+    """The sequence number of its latest event: watch after it to hear only what is new."""
     @_builtins.property
     def options(self) -> Global___SolveOptions:
         """As submitted, with the default time limit and gap filled in."""
@@ -406,10 +409,11 @@ class Job(_message.Message):
         end_time: _timestamp_pb2.Timestamp | None = ...,
         warnings: _abc.Iterable[_common_pb2.Finding] | None = ...,
         solution: Global___Solution | None = ...,
+        last_sequence: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "gap", b"gap", "objective", b"objective", "options", b"options", "solution", b"solution", "start_time", b"start_time"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "attempts", b"attempts", "bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "gap", b"gap", "id", b"id", "kind", b"kind", "message", b"message", "name", b"name", "objective", b"objective", "options", b"options", "request_id", b"request_id", "solution", b"solution", "solve_time_s", b"solve_time_s", "start_time", b"start_time", "state", b"state", "status", b"status", "stop_reason", b"stop_reason", "warnings", b"warnings"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_bound", b"_bound", "_gap", b"_gap", "_objective", b"_objective", "attempts", b"attempts", "bound", b"bound", "create_time", b"create_time", "end_time", b"end_time", "gap", b"gap", "id", b"id", "kind", b"kind", "last_sequence", b"last_sequence", "message", b"message", "name", b"name", "objective", b"objective", "options", b"options", "request_id", b"request_id", "solution", b"solution", "solve_time_s", b"solve_time_s", "start_time", b"start_time", "state", b"state", "status", b"status", "stop_reason", b"stop_reason", "warnings", b"warnings"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__bound: _TypeAlias = _typing.Literal["bound"]  # noqa: Y015
     _WhichOneofArgType__bound: _TypeAlias = _typing.Literal["_bound", b"_bound"]  # noqa: Y015

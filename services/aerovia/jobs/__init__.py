@@ -1,0 +1,1 @@
+"""Job records, queue, events and blobs: the only code that knows NATS."""

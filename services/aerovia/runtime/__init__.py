@@ -1,0 +1,1 @@
+"""What every service process needs from its machine: addresses, logs, probes, signals and quotas."""

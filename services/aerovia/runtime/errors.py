@@ -1,0 +1,9 @@
+"""Reasons for which a service does not start."""
+
+
+class SettingError(Exception):
+    """A flag, variable or file that the operator gave is wrong."""
+
+
+class StartError(Exception):
+    """The settings are sound, but the machine or another service is in the way."""
