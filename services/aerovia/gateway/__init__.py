@@ -1,0 +1,1 @@
+"""The gRPC face: who may ask, how much, and is it well formed."""

@@ -1,0 +1,151 @@
+"""One attempt at one job: relay what the solver finds, and keep it within its limits."""
+
+import asyncio
+import logging
+import math
+import time
+
+from aerovia.jobs import records
+from aerovia.jobs.errors import Overtaken
+from aerovia.jobs.queue import Lease
+from aerovia.jobs.record_pb2 import Record
+from aerovia.runtime.tasks import background
+from aerovia.solving.run import Limits
+from aerovia.worker import metrics
+from aerovia.worker.messages import Done, Failed, Found, Task
+from aerovia.worker.settings import WorkerSettings
+from aerovia.worker.solver_process import SolverProcess
+
+log = logging.getLogger(__name__)
+
+# Solvers ignore a stop in presolve and sub-searches; this long after being asked, the child is killed.
+GRACE_S = 1.5
+_TICK_S = 0.1
+_HEARTBEAT_S = 0.5
+# A search that stops in the last part of its time has stopped for want of more.
+_NEARLY_ALL = 0.8
+
+
+class Attempt:
+    def __init__(
+        self, lease: Lease, solver: SolverProcess, settings: WorkerSettings, shutdown: asyncio.Event
+    ) -> None:
+        self._lease = lease
+        self._solver = solver
+        self._settings = settings
+        self._shutdown = shutdown
+        self._kind = lease.job.kind
+        self._limits = self._remaining_limits()
+        self._began = time.monotonic()
+        self._stop_asked_at = math.inf
+        self._handing_back = False
+
+    async def run(self) -> None:
+        try:
+            async with background(self._keep_lease()), background(self._enforce_limits()):
+                last_word = await self._solve()
+            await self._lease.release(self._conclude(last_word))
+            self._observe_ending()
+        except Overtaken:
+            log.info("the job was cancelled or taken over")
+            await self._lease.abandon()
+
+    def _remaining_limits(self) -> Limits:
+        job, threads = self._lease.job, self._settings.threads
+        seconds = job.options.time_limit_s
+        # With no plan to start from, the time already spent is of no use to this attempt.
+        if self._lease.record.HasField("plan"):
+            seconds = max(seconds - job.solve_time_s, min(seconds, 1.0))
+        return Limits(seconds, job.options.gap, min(job.options.threads or threads, threads))
+
+    async def _solve(self) -> Done | Failed:
+        job = self._lease.job
+        problem = await self._lease.problem()
+        if problem is None:
+            return Failed("the job's problem is missing from the store")
+        plan = await self._lease.plan()
+        self._began = time.monotonic()
+        self._solver.solve(Task(problem, self._limits, plan, job.bound if job.HasField("bound") else None))
+        try:
+            while not isinstance(message := await self._solver.receive(), Done | Failed):
+                if isinstance(message, Found):
+                    await self._relay(message)
+        except Overtaken:
+            self._stop_solver()
+            while not isinstance(await self._solver.receive(), Done | Failed):
+                pass
+            raise
+        return message
+
+    async def _relay(self, found: Found) -> None:
+        lease, before = self._lease, self._lease.record
+        if found.plan is not None and records.is_better_plan(before, found.objective):
+            plan = await lease.store_plan(found.plan)
+            await lease.write(records.progressed(before, plan, found.objective, found.bound))
+            metrics.INCUMBENTS.labels(self._kind).inc()
+            if not before.HasField("plan"):
+                metrics.FIRST_PLAN.labels(self._kind).observe(lease.job.solve_time_s)
+        elif records.is_better_bound(before, found.bound):
+            await lease.write(records.progressed(before, None, None, found.bound))
+
+    def _conclude(self, last_word: Done | Failed) -> Record:
+        before = self._lease.record
+        if isinstance(last_word, Failed):
+            log.error(last_word.why, extra={"error": last_word.trace})
+            metrics.FAILED_CHECKS.labels(self._kind).inc(last_word.failed_check)
+            record = records.crashed(before, last_word.why, last_word.out_of_memory)
+            reason = "memory_limit" if last_word.out_of_memory else "solver_failed"
+            metrics.RETRIES.labels(self._kind, reason).inc(not records.has_ended(record))
+            return record
+        if last_word.infeasible_because is not None:
+            return records.infeasible(before, last_word.infeasible_because)
+        if self._handing_back:
+            log.info("handing the job back")
+            metrics.RETRIES.labels(self._kind, "handed_back").inc()
+            return records.handed_back(before, "its worker was stopped")
+        return records.finished(before, self._seconds >= _NEARLY_ALL * self._limits.time_limit_s)
+
+    def _observe_ending(self) -> None:
+        job = self._lease.job
+        if records.has_ended(self._lease.record):
+            metrics.SOLVE.labels(self._kind).observe(job.solve_time_s)
+            if job.HasField("gap"):
+                metrics.FINAL_GAP.labels(self._kind).observe(job.gap)
+
+    @property
+    def _seconds(self) -> float:
+        return time.monotonic() - self._began
+
+    def _stop_solver(self) -> None:
+        if self._solver.is_solving and self._stop_asked_at == math.inf:
+            self._stop_asked_at = time.monotonic()
+            self._solver.ask_to_stop()
+
+    async def _keep_lease(self) -> None:
+        while True:
+            await asyncio.sleep(_HEARTBEAT_S)
+            await self._lease.renew()
+            if await self._lease.is_lost():
+                self._stop_solver()
+
+    async def _enforce_limits(self) -> None:
+        """Never waits on NATS, so the limits hold while it is down."""
+        hand_back_at = math.inf
+        while True:
+            await asyncio.sleep(_TICK_S)
+            now = time.monotonic()
+            if self._shutdown.is_set():
+                hand_back_at = min(hand_back_at, now + self._settings.drain_s)
+            if not self._solver.is_solving:
+                continue
+            if self._solver.memory_bytes > (limit := self._settings.memory_limit_bytes):
+                why = f"the solver passed the worker's memory limit of {limit / 2**20:,.0f} MB"
+                self._solver.kill(Failed(why, out_of_memory=True))
+            elif now >= self._stop_asked_at + GRACE_S:
+                log.warning("the solver ignored a stop and is killed")
+                self._solver.kill(Done())
+            elif self._seconds >= self._limits.time_limit_s:
+                self._stop_solver()
+            elif now >= hand_back_at:
+                self._handing_back = True
+                self._stop_solver()

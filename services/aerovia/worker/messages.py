@@ -1,0 +1,55 @@
+"""What a worker and its solver child say to each other: pickles, each after its length."""
+
+import pickle
+import struct
+from dataclasses import dataclass
+
+from aerovia.solving.run import Limits
+
+LENGTH = struct.Struct("!Q")
+
+
+@dataclass(frozen=True)
+class Task:
+    problem: bytes
+    limits: Limits
+    # Where an earlier attempt left off.
+    plan: bytes | None
+    bound: float | None
+
+
+@dataclass(frozen=True)
+class Stop:
+    pass
+
+
+@dataclass(frozen=True)
+class Ready:
+    pass
+
+
+@dataclass(frozen=True)
+class Found:
+    """A better plan, or without one a tighter bound."""
+
+    plan: bytes | None
+    objective: float | None
+    bound: float | None
+
+
+@dataclass(frozen=True)
+class Done:
+    infeasible_because: str | None = None
+
+
+@dataclass(frozen=True)
+class Failed:
+    why: str
+    trace: str = ""
+    failed_check: bool = False
+    out_of_memory: bool = False
+
+
+def frame(message: object) -> bytes:
+    body = pickle.dumps(message)
+    return LENGTH.pack(len(body)) + body
