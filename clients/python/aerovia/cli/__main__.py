@@ -1,0 +1,3 @@
+from aerovia.cli.main import main
+
+main()

@@ -1,0 +1,91 @@
+"""Reads a command's case, and words what the gateway finds in it by file, row and column."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from aerovia.cli.exits import CommandError, Exit, say
+from aerovia.cli.options import Search
+
+if TYPE_CHECKING:
+    from aerovia.cases import Case
+    from aerovia.client import Client
+    from aerovia.v1.common_pb2 import Finding
+    from aerovia.v1.jobs_pb2 import Job
+
+_FLAGS = {
+    "options.time_limit_s": "--time-limit",
+    "options.gap": "--gap",
+    "options.threads": "--threads",
+    "request_id": "--request-id",
+}
+
+
+def parse_overrides(settings: list[str] | None) -> dict[str, str]:
+    overrides = {}
+    for setting in settings or ():
+        key, equals, value = setting.partition("=")
+        if not equals or not key.strip():
+            raise CommandError(Exit.BAD_INPUT, f"--set takes KEY=VALUE, not {setting!r}")
+        overrides[key.strip()] = value
+    return overrides
+
+
+@contextmanager
+def reading() -> Iterator[None]:
+    from aerovia.cases import CaseError
+
+    try:
+        yield
+    except CaseError as error:
+        raise CommandError(Exit.BAD_INPUT, *error.faults) from None
+
+
+def load_case(path: Path, settings: list[str] | None) -> "Case":
+    from aerovia.cases import read_case
+
+    with reading():
+        case = read_case(path, parse_overrides(settings))
+    warn(case.warnings)
+    return case
+
+
+def kind_of(case: "Case") -> str:
+    return case.problem.WhichOneof("kind") or ""
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        say(f"warning: {warning}")
+
+
+def located(case: "Case", findings: Iterable["Finding"]) -> list[str]:
+    return [f"{_place(case, finding.field)}{finding.message}" for finding in findings]
+
+
+@contextmanager
+def locating_faults(case: "Case") -> Iterator[None]:
+    from aerovia.client import InvalidRequest
+
+    try:
+        yield
+    except InvalidRequest as error:
+        raise CommandError(Exit.BAD_INPUT, *located(case, error.faults)) from None
+
+
+def submit_case(client: "Client", case: "Case", search: Search, request_id: str | None = None) -> "Job":
+    with locating_faults(case):
+        return client.submit(
+            case.problem,
+            time_limit_s=search.time_limit,
+            gap=search.gap,
+            threads=search.threads,
+            request_id=request_id,
+        )
+
+
+def _place(case: "Case", field: str) -> str:
+    if field.startswith("problem"):
+        field = case.locate(field)
+    return f"{_FLAGS.get(field, field)}: " if field else ""

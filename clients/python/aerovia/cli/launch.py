@@ -1,0 +1,173 @@
+"""The only place where the command reaches into the services, which a client-only install lacks."""
+
+import importlib.util
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from aerovia.cli.exits import CommandError, Exit, say
+from aerovia.cli.options import secret
+from aerovia.cli.service_options import Access, Listening, Monitoring, Nats, Quotas, Working
+
+if TYPE_CHECKING:
+    from aerovia.gateway.settings import Security
+    from aerovia.jobs.connection import NatsSettings
+    from aerovia.local.stack import Stack
+
+_MB = 2**20
+# The rest is for the worker itself, and for what a solver takes between two looks at it.
+_SOLVER_SHARE_OF_MEMORY = 0.8
+
+
+@contextmanager
+def _services() -> Iterator[None]:
+    if importlib.util.find_spec("aerovia.gateway") is None:
+        raise CommandError(
+            Exit.BAD_INPUT, "only the client is installed: name a gateway with --server, or install aerovia"
+        )
+    from aerovia.runtime.errors import SettingError, StartError
+
+    try:
+        yield
+    except SettingError as error:
+        raise CommandError(Exit.BAD_INPUT, str(error)) from None
+    except StartError as error:
+        raise CommandError(Exit.SERVICE_FAILED, *str(error).splitlines()) from None
+
+
+@contextmanager
+def private_stack() -> Iterator["Stack"]:
+    with _services():
+        from aerovia.local import stack
+
+        with stack.private_stack() as started:
+            try:
+                yield started
+            except CommandError:
+                started.check()
+                raise
+
+
+def add_workers(stack: "Stack", kind: str, jobs: int, threads: int | None) -> int | None:
+    """Shares the processors among `jobs` jobs, and returns the threads that each should ask for."""
+    from aerovia.runtime.quotas import cpu_count
+    from aerovia.solving.kinds import KINDS
+
+    workers = max(1, min(jobs, cpu_count() // (threads or 1)))
+    for _ in range(workers):
+        stack.add_worker(KINDS[kind].worker)
+    return threads or (cpu_count() // workers if workers > 1 else None)
+
+
+def run_stack(
+    data: Path,
+    workers: int,
+    listening: Listening,
+    monitoring: Monitoring,
+    access: Access,
+    quotas: Quotas,
+    working: Working,
+) -> None:
+    with _services():
+        from aerovia.gateway.keys import KeyRing
+        from aerovia.gateway.listening import check_security
+        from aerovia.local.stack import lasting_stack
+        from aerovia.runtime.address import Address
+        from aerovia.solving.kinds import WORKERS
+
+        listen, first = Address.parse(listening.listen), Address.parse(monitoring.metrics_listen)
+        check_security(listen, _security(access))
+        if access.api_keys:
+            KeyRing(access.api_keys)
+
+        def metrics(offset: int) -> Address:
+            return Address(first.host, first.port + offset) if first.port else Address.free(first.host)
+
+        groups = (monitoring, access, quotas, working)
+        settings = {name: value for group in groups for name, value in group.as_environment().items()}
+        with lasting_stack(data, listen, settings) as stack:
+            stack.add_gateway(metrics(0))
+            for offset, worker in enumerate(WORKERS * workers, 1):
+                stack.add_worker(worker, metrics(offset))
+            stack.wait_until_ready(*stack.metrics)
+            for name, address in stack.metrics.items():
+                say(f"{name:<12} http://{address}/metrics")
+            say(f"Aerovia is ready on {stack.address}, with its jobs in {data}. Ctrl-C stops it.")
+            while True:
+                stack.check()
+                time.sleep(0.5)
+
+
+def run_gateway(
+    listening: Listening, monitoring: Monitoring, nats: Nats, access: Access, quotas: Quotas
+) -> None:
+    with _services():
+        from aerovia.gateway.service import serve
+        from aerovia.gateway.settings import GatewayLimits, GatewaySettings
+        from aerovia.runtime import logs
+        from aerovia.runtime.address import Address
+
+        logs.configure("gateway", monitoring.log_level)
+        limits = GatewayLimits(
+            message_bytes=quotas.max_message_mb * _MB,
+            time_limit_s=quotas.max_time_limit,
+            threads=quotas.max_threads,
+            queued_jobs=quotas.max_queued_jobs,
+            store_bytes=int(quotas.max_store_mb * _MB),
+        )
+        listen, metrics = Address.parse(listening.listen), Address.parse(monitoring.metrics_listen)
+        serve(GatewaySettings(listen, metrics, _nats(nats), _security(access), limits, quotas.retention))
+
+
+def run_worker(worker: str, monitoring: Monitoring, nats: Nats, working: Working) -> None:
+    with _services():
+        from aerovia.runtime import logs, quotas
+        from aerovia.runtime.address import Address
+        from aerovia.solving.kinds import WORKERS
+        from aerovia.worker.service import serve
+        from aerovia.worker.settings import WorkerSettings
+
+        if worker not in WORKERS:
+            raise CommandError(Exit.BAD_INPUT, f"there is no {worker!r} worker: choose {', '.join(WORKERS)}")
+        logs.configure(f"{worker}-worker", monitoring.log_level)
+        memory = (working.memory_limit_mb or 0) * _MB or int(_SOLVER_SHARE_OF_MEMORY * quotas.memory_bytes())
+        settings = WorkerSettings(
+            worker=worker,
+            nats=_nats(nats),
+            metrics_listen=Address.parse(monitoring.metrics_listen),
+            threads=working.threads or quotas.cpu_count(),
+            memory_limit_bytes=memory,
+            lease_s=working.lease,
+            drain_s=working.drain,
+        )
+        serve(settings)
+
+
+def make_key(path: Path, tenant: str) -> str:
+    with _services():
+        from aerovia.gateway.keys import add_key
+
+        return add_key(path, tenant)
+
+
+def _security(access: Access) -> "Security":
+    from aerovia.gateway.settings import Security
+
+    return Security(**vars(access))
+
+
+def _nats(nats: Nats) -> "NatsSettings":
+    from aerovia.jobs.connection import NatsSettings
+
+    return NatsSettings(
+        url=nats.nats_url,
+        token=secret("nats_token"),
+        user=secret("nats_user"),
+        password=secret("nats_password"),
+        ca=nats.nats_ca,
+        cert=nats.nats_cert,
+        key=nats.nats_key,
+        replicas=nats.replicas,
+    )

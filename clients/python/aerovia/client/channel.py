@@ -1,0 +1,102 @@
+"""What the two clients share: how to connect, what to send, and when to try again."""
+
+import random
+import time
+import uuid
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import grpc
+
+from aerovia.client.errors import ServiceError, from_rpc
+from aerovia.v1 import jobs_pb2 as pb
+
+DEFAULT_SERVER = "127.0.0.1:50051"
+DEFAULT_RETRY_S = 60.0
+# Long enough to send and validate the largest problem.
+CALL_TIMEOUT_S = 300.0
+PAGE_SIZE = 100
+# A server that has never answered is more likely a wrong address than an outage.
+_FIRST_CONTACT_S = 3.0
+# Longer than any one failing try takes.
+_QUIET_S = 30.0
+_PASSING = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+
+
+@dataclass(frozen=True)
+class Tls:
+    """PEM files. With no `ca_cert`, the public authorities are trusted. The other two are for mutual TLS."""
+
+    ca_cert: str | Path | None = None
+    client_cert: str | Path | None = None
+    client_key: str | Path | None = None
+
+
+class Link:
+    def __init__(self, server: str, api_key: str | None, tls: Tls | None, retry_s: float) -> None:
+        if api_key and not (api_key.isascii() and api_key.isprintable()):
+            raise ValueError("the API key has characters that no key has")
+        self.server = server
+        self.metadata = (("authorization", f"Bearer {api_key}"),) if api_key else ()
+        self.retry_s = retry_s
+        self.has_answered = False
+        self._tls = tls
+
+    def open(self, api: Any) -> Any:
+        """A channel of `grpc` or of `grpc.aio`."""
+        options = [
+            ("grpc.max_receive_message_length", -1),
+            ("grpc.initial_reconnect_backoff_ms", 100),
+            ("grpc.max_reconnect_backoff_ms", 1000),
+            ("grpc.keepalive_time_ms", 20_000),
+            ("grpc.http2.max_pings_without_data", 0),
+            ("grpc.enable_http_proxy", not self.server.startswith(("127.", "localhost:", "[::1]"))),
+        ]
+        if self._tls is None:
+            return api.insecure_channel(self.server, options)
+        if bool(self._tls.client_cert) != bool(self._tls.client_key):
+            raise ValueError("a client certificate and its key go together")
+        files = (self._tls.ca_cert, self._tls.client_key, self._tls.client_cert)
+        contents = [Path(file).read_bytes() if file else None for file in files]
+        return api.secure_channel(self.server, grpc.ssl_channel_credentials(*contents), options)
+
+
+class Retries:
+    """One call's patience with outages."""
+
+    def __init__(self, link: Link) -> None:
+        self._link = link
+        self._failing_since: float | None = None
+        self._last_failure = 0.0
+
+    def succeeded(self) -> None:
+        self._link.has_answered = True
+        self._failing_since = None
+
+    def pause_after(self, rpc_error: grpc.RpcError) -> float:
+        """How long to wait before the next try. Raises the error if there is to be none."""
+        link, now = self._link, time.monotonic()
+        error: ServiceError = from_rpc(rpc_error, link.server)
+        link.has_answered |= bool(error.reason)
+        # A quiet watch can run for hours between two outages, with no event to show for it.
+        if self._failing_since is None or now - self._last_failure > _QUIET_S:
+            self._failing_since = now
+        self._last_failure = now
+        failing_for = now - self._failing_since
+        patience = link.retry_s if link.has_answered else min(link.retry_s, _FIRST_CONTACT_S)
+        if error.code not in _PASSING or failing_for >= patience:
+            raise error from None
+        return min(0.05 + failing_for / 2, 1.0) * random.uniform(0.5, 1)
+
+
+def submission(
+    problem: pb.Problem,
+    time_limit_s: float | None,
+    gap: float | None,
+    threads: int | None,
+    request_id: str | None,
+) -> pb.SubmitJobRequest:
+    """Always with a request id, so that sending it again cannot make a second job."""
+    options = pb.SolveOptions(time_limit_s=time_limit_s, gap=gap, threads=threads)
+    return pb.SubmitJobRequest(problem=problem, options=options, request_id=request_id or str(uuid.uuid4()))
