@@ -20,6 +20,58 @@ else:
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class _FlightRules:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FlightRulesEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FlightRules.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FLIGHT_RULES_UNSPECIFIED: _FlightRules.ValueType  # 0
+    """Not given."""
+    FLIGHT_RULES_VFR_DAY: _FlightRules.ValueType  # 1
+    """30 minutes of reserve."""
+    FLIGHT_RULES_VFR_NIGHT: _FlightRules.ValueType  # 2
+    """45 minutes of reserve."""
+    FLIGHT_RULES_IFR: _FlightRules.ValueType  # 3
+    """The flight to the alternate, and 45 minutes of reserve."""
+
+class FlightRules(_FlightRules, metaclass=_FlightRulesEnumTypeWrapper):
+    """The rules that set the least fuel at landing."""
+
+FLIGHT_RULES_UNSPECIFIED: FlightRules.ValueType  # 0
+"""Not given."""
+FLIGHT_RULES_VFR_DAY: FlightRules.ValueType  # 1
+"""30 minutes of reserve."""
+FLIGHT_RULES_VFR_NIGHT: FlightRules.ValueType  # 2
+"""45 minutes of reserve."""
+FLIGHT_RULES_IFR: FlightRules.ValueType  # 3
+"""The flight to the alternate, and 45 minutes of reserve."""
+Global___FlightRules: _TypeAlias = FlightRules  # noqa: Y015
+
+class _TrueAirspeed:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _TrueAirspeedEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_TrueAirspeed.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    TRUE_AIRSPEED_UNSPECIFIED: _TrueAirspeed.ValueType  # 0
+    """By the standard atmosphere."""
+    TRUE_AIRSPEED_STANDARD_ATMOSPHERE: _TrueAirspeed.ValueType  # 1
+    """By the density of the standard atmosphere at the phase's mean altitude."""
+    TRUE_AIRSPEED_FIELD_RULE: _TrueAirspeed.ValueType  # 2
+    """2 kt more for each 1,000 ft of mean height above the field."""
+
+class TrueAirspeed(_TrueAirspeed, metaclass=_TrueAirspeedEnumTypeWrapper):
+    """How an indicated airspeed becomes a true one."""
+
+TRUE_AIRSPEED_UNSPECIFIED: TrueAirspeed.ValueType  # 0
+"""By the standard atmosphere."""
+TRUE_AIRSPEED_STANDARD_ATMOSPHERE: TrueAirspeed.ValueType  # 1
+"""By the density of the standard atmosphere at the phase's mean altitude."""
+TRUE_AIRSPEED_FIELD_RULE: TrueAirspeed.ValueType  # 2
+"""2 kt more for each 1,000 ft of mean height above the field."""
+Global___TrueAirspeed: _TypeAlias = TrueAirspeed  # noqa: Y015
+
 class _MassUnit:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -92,9 +144,63 @@ ARM_UNIT_IN: ArmUnit.ValueType  # 2
 """Inches."""
 Global___ArmUnit: _TypeAlias = ArmUnit  # noqa: Y015
 
+class _FuelLimit:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FuelLimitEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FuelLimit.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FUEL_LIMIT_UNSPECIFIED: _FuelLimit.ValueType  # 0
+    """No limit is reached."""
+    FUEL_LIMIT_TANK: _FuelLimit.ValueType  # 1
+    """The tanks are full."""
+    FUEL_LIMIT_TAKEOFF_MASS: _FuelLimit.ValueType  # 2
+    """The greatest take-off mass, the aircraft's or the leg's."""
+    FUEL_LIMIT_LANDING_MASS: _FuelLimit.ValueType  # 3
+    """The greatest landing mass, the aircraft's or the leg's."""
+    FUEL_LIMIT_TAKEOFF_FUEL: _FuelLimit.ValueType  # 4
+    """The leg's max_takeoff_fuel_kg."""
+    FUEL_LIMIT_ENVELOPE: _FuelLimit.ValueType  # 5
+    """The centre-of-gravity envelope."""
+    FUEL_LIMIT_BURN_CURVE: _FuelLimit.ValueType  # 6
+    """The heavy end of the burn curve."""
+    FUEL_LIMIT_MAX_UPLIFT: _FuelLimit.ValueType  # 7
+    """The greatest purchase at this stop."""
+    FUEL_LIMIT_NO_FUEL_SOLD: _FuelLimit.ValueType  # 8
+    """This stop sells no fuel."""
+    FUEL_LIMIT_LATER_LEG: _FuelLimit.ValueType  # 9
+    """More would break a limit later in the trip."""
+
+class FuelLimit(_FuelLimit, metaclass=_FuelLimitEnumTypeWrapper):
+    """What stops an aircraft from taking on more fuel."""
+
+FUEL_LIMIT_UNSPECIFIED: FuelLimit.ValueType  # 0
+"""No limit is reached."""
+FUEL_LIMIT_TANK: FuelLimit.ValueType  # 1
+"""The tanks are full."""
+FUEL_LIMIT_TAKEOFF_MASS: FuelLimit.ValueType  # 2
+"""The greatest take-off mass, the aircraft's or the leg's."""
+FUEL_LIMIT_LANDING_MASS: FuelLimit.ValueType  # 3
+"""The greatest landing mass, the aircraft's or the leg's."""
+FUEL_LIMIT_TAKEOFF_FUEL: FuelLimit.ValueType  # 4
+"""The leg's max_takeoff_fuel_kg."""
+FUEL_LIMIT_ENVELOPE: FuelLimit.ValueType  # 5
+"""The centre-of-gravity envelope."""
+FUEL_LIMIT_BURN_CURVE: FuelLimit.ValueType  # 6
+"""The heavy end of the burn curve."""
+FUEL_LIMIT_MAX_UPLIFT: FuelLimit.ValueType  # 7
+"""The greatest purchase at this stop."""
+FUEL_LIMIT_NO_FUEL_SOLD: FuelLimit.ValueType  # 8
+"""This stop sells no fuel."""
+FUEL_LIMIT_LATER_LEG: FuelLimit.ValueType  # 9
+"""More would break a limit later in the trip."""
+Global___FuelLimit: _TypeAlias = FuelLimit  # noqa: Y015
+
 @_typing.final
 class TankeringProblem(_message.Message):
-    """One aircraft, a sequence of legs and a fuel price at each stop: how much to buy where, for the least cost."""
+    """One aircraft, a sequence of legs and a fuel price at each stop: how much to buy where, for the least cost. A
+    plan does not replace the approved flight manual.
+    """
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -104,9 +210,19 @@ class TankeringProblem(_message.Message):
     EARTH_RADIUS_KM_FIELD_NUMBER: _builtins.int
     AIRCRAFT_FIELD_NUMBER: _builtins.int
     PRICES_FIELD_NUMBER: _builtins.int
+    PRICE_BRACKETS_FIELD_NUMBER: _builtins.int
     LEGS_FIELD_NUMBER: _builtins.int
     INITIAL_FUEL_KG_FIELD_NUMBER: _builtins.int
     FINAL_FUEL_KG_FIELD_NUMBER: _builtins.int
+    FLIGHT_RULES_FIELD_NUMBER: _builtins.int
+    TRUE_AIRSPEED_FIELD_NUMBER: _builtins.int
+    RESERVE_MIN_FIELD_NUMBER: _builtins.int
+    CONTINGENCY_PERCENT_FIELD_NUMBER: _builtins.int
+    EXTRA_FUEL_KG_FIELD_NUMBER: _builtins.int
+    TAXI_FUEL_KG_FIELD_NUMBER: _builtins.int
+    MIN_UPLIFT_SHARE_FIELD_NUMBER: _builtins.int
+    CARBON_PRICE_PER_T_FIELD_NUMBER: _builtins.int
+    CO2_FACTOR_FIELD_NUMBER: _builtins.int
     DISPLAY_MASS_UNIT_FIELD_NUMBER: _builtins.int
     DISPLAY_VOLUME_UNIT_FIELD_NUMBER: _builtins.int
     DISPLAY_ARM_UNIT_FIELD_NUMBER: _builtins.int
@@ -119,7 +235,31 @@ class TankeringProblem(_message.Message):
     initial_fuel_kg: _builtins.float
     """Fuel on board before the first uplift. Default 0."""
     final_fuel_kg: _builtins.float
-    """Fuel that must be on board at the end, topped up at the last airport if it sells fuel."""
+    """The least fuel on board at the end, topped up at the last airport if it sells fuel. Not given: only the last
+    leg's reserve.
+    """
+    flight_rules: Global___FlightRules.ValueType
+    """Sets the reserve. Required, here or on the leg, for a leg that is planned from its route or has no
+    min_landing_fuel_kg.
+    """
+    true_airspeed: Global___TrueAirspeed.ValueType
+    """How indicated speeds become true ones. Default: by the standard atmosphere."""
+    reserve_min: _builtins.float
+    """Minutes of final reserve under the flight rules. Default: 30 for vfr_day, otherwise 45."""
+    contingency_percent: _builtins.float
+    """A percentage of each leg's trip fuel, added to its least landing fuel. Default 0."""
+    extra_fuel_kg: _builtins.float
+    """Added to each leg's least landing fuel. Default 0."""
+    taxi_fuel_kg: _builtins.float
+    """Burned before each take-off. Default 0."""
+    min_uplift_share: _builtins.float
+    """The least uplift wherever fuel is sold, as a share of the next leg's trip and taxi fuel: 0.9 for ReFuelEU.
+    Default 0.
+    """
+    carbon_price_per_t: _builtins.float
+    """The price of a tonne of CO2, charged on all trip and taxi fuel. Default 0."""
+    co2_factor: _builtins.float
+    """The mass of CO2 from burning a unit mass of fuel. Default 3.16, that of jet fuel."""
     display_mass_unit: Global___MassUnit.ValueType
     """The unit of mass in summaries and reports. Default: the one that the case was written in."""
     display_volume_unit: Global___VolumeUnit.ValueType
@@ -139,6 +279,10 @@ class TankeringProblem(_message.Message):
         """What fuel costs at each airport. An airport with no price sells none."""
 
     @_builtins.property
+    def price_brackets(self) -> _containers.RepeatedCompositeFieldContainer[Global___PriceBracket]:
+        """Lower prices for larger purchases."""
+
+    @_builtins.property
     def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___TankeringLeg]:
         """The legs in the order flown, each from where the last one landed. Required."""
 
@@ -151,25 +295,43 @@ class TankeringProblem(_message.Message):
         earth_radius_km: _builtins.float | None = ...,
         aircraft: Global___TankeringAircraft | None = ...,
         prices: _abc.Iterable[Global___FuelPrice] | None = ...,
+        price_brackets: _abc.Iterable[Global___PriceBracket] | None = ...,
         legs: _abc.Iterable[Global___TankeringLeg] | None = ...,
         initial_fuel_kg: _builtins.float = ...,
         final_fuel_kg: _builtins.float | None = ...,
+        flight_rules: Global___FlightRules.ValueType = ...,
+        true_airspeed: Global___TrueAirspeed.ValueType = ...,
+        reserve_min: _builtins.float | None = ...,
+        contingency_percent: _builtins.float = ...,
+        extra_fuel_kg: _builtins.float = ...,
+        taxi_fuel_kg: _builtins.float = ...,
+        min_uplift_share: _builtins.float = ...,
+        carbon_price_per_t: _builtins.float = ...,
+        co2_factor: _builtins.float | None = ...,
         display_mass_unit: Global___MassUnit.ValueType = ...,
         display_volume_unit: Global___VolumeUnit.ValueType = ...,
         display_arm_unit: Global___ArmUnit.ValueType = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "aircraft", b"aircraft", "earth_radius_km", b"earth_radius_km", "final_fuel_kg", b"final_fuel_kg"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor", "_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "_reserve_min", b"_reserve_min", "aircraft", b"aircraft", "co2_factor", b"co2_factor", "earth_radius_km", b"earth_radius_km", "final_fuel_kg", b"final_fuel_kg", "reserve_min", b"reserve_min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "aircraft", b"aircraft", "currency", b"currency", "display_arm_unit", b"display_arm_unit", "display_mass_unit", b"display_mass_unit", "display_volume_unit", b"display_volume_unit", "earth_radius_km", b"earth_radius_km", "final_fuel_kg", b"final_fuel_kg", "initial_fuel_kg", b"initial_fuel_kg", "legs", b"legs", "name", b"name", "places", b"places", "prices", b"prices"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor", "_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "_reserve_min", b"_reserve_min", "aircraft", b"aircraft", "carbon_price_per_t", b"carbon_price_per_t", "co2_factor", b"co2_factor", "contingency_percent", b"contingency_percent", "currency", b"currency", "display_arm_unit", b"display_arm_unit", "display_mass_unit", b"display_mass_unit", "display_volume_unit", b"display_volume_unit", "earth_radius_km", b"earth_radius_km", "extra_fuel_kg", b"extra_fuel_kg", "final_fuel_kg", b"final_fuel_kg", "flight_rules", b"flight_rules", "initial_fuel_kg", b"initial_fuel_kg", "legs", b"legs", "min_uplift_share", b"min_uplift_share", "name", b"name", "places", b"places", "price_brackets", b"price_brackets", "prices", b"prices", "reserve_min", b"reserve_min", "taxi_fuel_kg", b"taxi_fuel_kg", "true_airspeed", b"true_airspeed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__co2_factor: _TypeAlias = _typing.Literal["co2_factor"]  # noqa: Y015
+    _WhichOneofArgType__co2_factor: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor"]  # noqa: Y015
     _WhichOneofReturnType__earth_radius_km: _TypeAlias = _typing.Literal["earth_radius_km"]  # noqa: Y015
     _WhichOneofArgType__earth_radius_km: _TypeAlias = _typing.Literal["_earth_radius_km", b"_earth_radius_km"]  # noqa: Y015
     _WhichOneofReturnType__final_fuel_kg: _TypeAlias = _typing.Literal["final_fuel_kg"]  # noqa: Y015
     _WhichOneofArgType__final_fuel_kg: _TypeAlias = _typing.Literal["_final_fuel_kg", b"_final_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__reserve_min: _TypeAlias = _typing.Literal["reserve_min"]  # noqa: Y015
+    _WhichOneofArgType__reserve_min: _TypeAlias = _typing.Literal["_reserve_min", b"_reserve_min"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__co2_factor) -> _WhichOneofReturnType__co2_factor | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__earth_radius_km) -> _WhichOneofReturnType__earth_radius_km | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__final_fuel_kg) -> _WhichOneofReturnType__final_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reserve_min) -> _WhichOneofReturnType__reserve_min | None: ...
 
 Global___TankeringProblem: _TypeAlias = TankeringProblem  # noqa: Y015
 
@@ -183,8 +345,18 @@ class TankeringAircraft(_message.Message):
     EMPTY_KG_FIELD_NUMBER: _builtins.int
     MAX_TAKEOFF_KG_FIELD_NUMBER: _builtins.int
     MAX_LANDING_KG_FIELD_NUMBER: _builtins.int
+    MAX_ZERO_FUEL_KG_FIELD_NUMBER: _builtins.int
     TANK_KG_FIELD_NUMBER: _builtins.int
     FUEL_DENSITY_KG_PER_L_FIELD_NUMBER: _builtins.int
+    EMPTY_ARM_M_FIELD_NUMBER: _builtins.int
+    FUEL_ARM_M_FIELD_NUMBER: _builtins.int
+    STATIONS_FIELD_NUMBER: _builtins.int
+    ENVELOPE_FIELD_NUMBER: _builtins.int
+    CLIMB_FIELD_NUMBER: _builtins.int
+    CRUISE_FIELD_NUMBER: _builtins.int
+    DESCENT_FIELD_NUMBER: _builtins.int
+    HOLDING_BURN_KG_PER_H_FIELD_NUMBER: _builtins.int
+    BURN_BY_MASS_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A title for reports."""
     empty_kg: _builtins.float
@@ -193,10 +365,46 @@ class TankeringAircraft(_message.Message):
     """Greatest mass at take-off. Required."""
     max_landing_kg: _builtins.float
     """Greatest mass at landing. Not given: no limit of its own."""
+    max_zero_fuel_kg: _builtins.float
+    """Greatest mass without fuel. Not given: no limit of its own."""
     tank_kg: _builtins.float
-    """The most fuel that it holds. Required."""
+    """The most usable fuel that it holds. Required."""
     fuel_density_kg_per_l: _builtins.float
     """Needed wherever a case gives fuel or its price by volume."""
+    empty_arm_m: _builtins.float
+    """The arm of the empty aircraft. Needed with an envelope."""
+    fuel_arm_m: _builtins.float
+    """The arm of the fuel. Needed with an envelope."""
+    holding_burn_kg_per_h: _builtins.float
+    """The burn at which the final reserve is worked out. Default: the cruise burn."""
+    @_builtins.property
+    def stations(self) -> _containers.RepeatedCompositeFieldContainer[Global___Station]:
+        """The seats and holds that a leg's loads_kg names."""
+
+    @_builtins.property
+    def envelope(self) -> _containers.RepeatedCompositeFieldContainer[Global___EnvelopePoint]:
+        """The corners of the centre-of-gravity envelope, in order around it. It need not be convex, and its edge is
+        inside. Not given: balance is not checked.
+        """
+
+    @_builtins.property
+    def climb(self) -> Global___PhasePerformance:
+        """Needed for a leg that is planned from its route."""
+
+    @_builtins.property
+    def cruise(self) -> Global___CruisePerformance:
+        """Needed for a leg that is planned from its route."""
+
+    @_builtins.property
+    def descent(self) -> Global___PhasePerformance:
+        """Needed for a leg that is planned from its route."""
+
+    @_builtins.property
+    def burn_by_mass(self) -> _containers.RepeatedCompositeFieldContainer[Global___BurnPoint]:
+        """Points of the burn curve, by rising mass, for legs that give flight_time_h and no trip fuel. A mass beyond its
+        ends is never flown.
+        """
+
     def __init__(
         self,
         *,
@@ -204,117 +412,619 @@ class TankeringAircraft(_message.Message):
         empty_kg: _builtins.float | None = ...,
         max_takeoff_kg: _builtins.float | None = ...,
         max_landing_kg: _builtins.float | None = ...,
+        max_zero_fuel_kg: _builtins.float | None = ...,
         tank_kg: _builtins.float | None = ...,
         fuel_density_kg_per_l: _builtins.float | None = ...,
+        empty_arm_m: _builtins.float | None = ...,
+        fuel_arm_m: _builtins.float | None = ...,
+        stations: _abc.Iterable[Global___Station] | None = ...,
+        envelope: _abc.Iterable[Global___EnvelopePoint] | None = ...,
+        climb: Global___PhasePerformance | None = ...,
+        cruise: Global___CruisePerformance | None = ...,
+        descent: Global___PhasePerformance | None = ...,
+        holding_burn_kg_per_h: _builtins.float | None = ...,
+        burn_by_mass: _abc.Iterable[Global___BurnPoint] | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_kg", b"_empty_kg", "_fuel_density_kg_per_l", b"_fuel_density_kg_per_l", "_max_landing_kg", b"_max_landing_kg", "_max_takeoff_kg", b"_max_takeoff_kg", "_tank_kg", b"_tank_kg", "empty_kg", b"empty_kg", "fuel_density_kg_per_l", b"fuel_density_kg_per_l", "max_landing_kg", b"max_landing_kg", "max_takeoff_kg", b"max_takeoff_kg", "tank_kg", b"tank_kg"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_empty_arm_m", b"_empty_arm_m", "_empty_kg", b"_empty_kg", "_fuel_arm_m", b"_fuel_arm_m", "_fuel_density_kg_per_l", b"_fuel_density_kg_per_l", "_holding_burn_kg_per_h", b"_holding_burn_kg_per_h", "_max_landing_kg", b"_max_landing_kg", "_max_takeoff_kg", b"_max_takeoff_kg", "_max_zero_fuel_kg", b"_max_zero_fuel_kg", "_tank_kg", b"_tank_kg", "climb", b"climb", "cruise", b"cruise", "descent", b"descent", "empty_arm_m", b"empty_arm_m", "empty_kg", b"empty_kg", "fuel_arm_m", b"fuel_arm_m", "fuel_density_kg_per_l", b"fuel_density_kg_per_l", "holding_burn_kg_per_h", b"holding_burn_kg_per_h", "max_landing_kg", b"max_landing_kg", "max_takeoff_kg", b"max_takeoff_kg", "max_zero_fuel_kg", b"max_zero_fuel_kg", "tank_kg", b"tank_kg"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_kg", b"_empty_kg", "_fuel_density_kg_per_l", b"_fuel_density_kg_per_l", "_max_landing_kg", b"_max_landing_kg", "_max_takeoff_kg", b"_max_takeoff_kg", "_tank_kg", b"_tank_kg", "empty_kg", b"empty_kg", "fuel_density_kg_per_l", b"fuel_density_kg_per_l", "max_landing_kg", b"max_landing_kg", "max_takeoff_kg", b"max_takeoff_kg", "name", b"name", "tank_kg", b"tank_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_empty_arm_m", b"_empty_arm_m", "_empty_kg", b"_empty_kg", "_fuel_arm_m", b"_fuel_arm_m", "_fuel_density_kg_per_l", b"_fuel_density_kg_per_l", "_holding_burn_kg_per_h", b"_holding_burn_kg_per_h", "_max_landing_kg", b"_max_landing_kg", "_max_takeoff_kg", b"_max_takeoff_kg", "_max_zero_fuel_kg", b"_max_zero_fuel_kg", "_tank_kg", b"_tank_kg", "burn_by_mass", b"burn_by_mass", "climb", b"climb", "cruise", b"cruise", "descent", b"descent", "empty_arm_m", b"empty_arm_m", "empty_kg", b"empty_kg", "envelope", b"envelope", "fuel_arm_m", b"fuel_arm_m", "fuel_density_kg_per_l", b"fuel_density_kg_per_l", "holding_burn_kg_per_h", b"holding_burn_kg_per_h", "max_landing_kg", b"max_landing_kg", "max_takeoff_kg", b"max_takeoff_kg", "max_zero_fuel_kg", b"max_zero_fuel_kg", "name", b"name", "stations", b"stations", "tank_kg", b"tank_kg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__empty_arm_m: _TypeAlias = _typing.Literal["empty_arm_m"]  # noqa: Y015
+    _WhichOneofArgType__empty_arm_m: _TypeAlias = _typing.Literal["_empty_arm_m", b"_empty_arm_m"]  # noqa: Y015
     _WhichOneofReturnType__empty_kg: _TypeAlias = _typing.Literal["empty_kg"]  # noqa: Y015
     _WhichOneofArgType__empty_kg: _TypeAlias = _typing.Literal["_empty_kg", b"_empty_kg"]  # noqa: Y015
+    _WhichOneofReturnType__fuel_arm_m: _TypeAlias = _typing.Literal["fuel_arm_m"]  # noqa: Y015
+    _WhichOneofArgType__fuel_arm_m: _TypeAlias = _typing.Literal["_fuel_arm_m", b"_fuel_arm_m"]  # noqa: Y015
     _WhichOneofReturnType__fuel_density_kg_per_l: _TypeAlias = _typing.Literal["fuel_density_kg_per_l"]  # noqa: Y015
     _WhichOneofArgType__fuel_density_kg_per_l: _TypeAlias = _typing.Literal["_fuel_density_kg_per_l", b"_fuel_density_kg_per_l"]  # noqa: Y015
+    _WhichOneofReturnType__holding_burn_kg_per_h: _TypeAlias = _typing.Literal["holding_burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofArgType__holding_burn_kg_per_h: _TypeAlias = _typing.Literal["_holding_burn_kg_per_h", b"_holding_burn_kg_per_h"]  # noqa: Y015
     _WhichOneofReturnType__max_landing_kg: _TypeAlias = _typing.Literal["max_landing_kg"]  # noqa: Y015
     _WhichOneofArgType__max_landing_kg: _TypeAlias = _typing.Literal["_max_landing_kg", b"_max_landing_kg"]  # noqa: Y015
     _WhichOneofReturnType__max_takeoff_kg: _TypeAlias = _typing.Literal["max_takeoff_kg"]  # noqa: Y015
     _WhichOneofArgType__max_takeoff_kg: _TypeAlias = _typing.Literal["_max_takeoff_kg", b"_max_takeoff_kg"]  # noqa: Y015
+    _WhichOneofReturnType__max_zero_fuel_kg: _TypeAlias = _typing.Literal["max_zero_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_zero_fuel_kg: _TypeAlias = _typing.Literal["_max_zero_fuel_kg", b"_max_zero_fuel_kg"]  # noqa: Y015
     _WhichOneofReturnType__tank_kg: _TypeAlias = _typing.Literal["tank_kg"]  # noqa: Y015
     _WhichOneofArgType__tank_kg: _TypeAlias = _typing.Literal["_tank_kg", b"_tank_kg"]  # noqa: Y015
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__empty_arm_m) -> _WhichOneofReturnType__empty_arm_m | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__empty_kg) -> _WhichOneofReturnType__empty_kg | None: ...
     @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fuel_arm_m) -> _WhichOneofReturnType__fuel_arm_m | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__fuel_density_kg_per_l) -> _WhichOneofReturnType__fuel_density_kg_per_l | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__holding_burn_kg_per_h) -> _WhichOneofReturnType__holding_burn_kg_per_h | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_landing_kg) -> _WhichOneofReturnType__max_landing_kg | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__max_takeoff_kg) -> _WhichOneofReturnType__max_takeoff_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_zero_fuel_kg) -> _WhichOneofReturnType__max_zero_fuel_kg | None: ...
     @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__tank_kg) -> _WhichOneofReturnType__tank_kg | None: ...
 
 Global___TankeringAircraft: _TypeAlias = TankeringAircraft  # noqa: Y015
 
 @_typing.final
+class Station(_message.Message):
+    """A seat row or hold."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    STATION_FIELD_NUMBER: _builtins.int
+    ARM_M_FIELD_NUMBER: _builtins.int
+    MAX_KG_FIELD_NUMBER: _builtins.int
+    station: _builtins.str
+    """Its name. Required, unique."""
+    arm_m: _builtins.float
+    """Its arm. Needed with an envelope."""
+    max_kg: _builtins.float
+    """The most that it may carry. Not given: no limit."""
+    def __init__(
+        self,
+        *,
+        station: _builtins.str = ...,
+        arm_m: _builtins.float | None = ...,
+        max_kg: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_arm_m", b"_arm_m", "_max_kg", b"_max_kg", "arm_m", b"arm_m", "max_kg", b"max_kg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arm_m", b"_arm_m", "_max_kg", b"_max_kg", "arm_m", b"arm_m", "max_kg", b"max_kg", "station", b"station"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__arm_m: _TypeAlias = _typing.Literal["arm_m"]  # noqa: Y015
+    _WhichOneofArgType__arm_m: _TypeAlias = _typing.Literal["_arm_m", b"_arm_m"]  # noqa: Y015
+    _WhichOneofReturnType__max_kg: _TypeAlias = _typing.Literal["max_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_kg: _TypeAlias = _typing.Literal["_max_kg", b"_max_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__arm_m) -> _WhichOneofReturnType__arm_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_kg) -> _WhichOneofReturnType__max_kg | None: ...
+
+Global___Station: _TypeAlias = Station  # noqa: Y015
+
+@_typing.final
+class EnvelopePoint(_message.Message):
+    """A corner of the centre-of-gravity envelope."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    ARM_M_FIELD_NUMBER: _builtins.int
+    MASS_KG_FIELD_NUMBER: _builtins.int
+    arm_m: _builtins.float
+    """The centre of gravity. Required."""
+    mass_kg: _builtins.float
+    """The aircraft's mass. Required."""
+    def __init__(
+        self,
+        *,
+        arm_m: _builtins.float | None = ...,
+        mass_kg: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_arm_m", b"_arm_m", "_mass_kg", b"_mass_kg", "arm_m", b"arm_m", "mass_kg", b"mass_kg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_arm_m", b"_arm_m", "_mass_kg", b"_mass_kg", "arm_m", b"arm_m", "mass_kg", b"mass_kg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__arm_m: _TypeAlias = _typing.Literal["arm_m"]  # noqa: Y015
+    _WhichOneofArgType__arm_m: _TypeAlias = _typing.Literal["_arm_m", b"_arm_m"]  # noqa: Y015
+    _WhichOneofReturnType__mass_kg: _TypeAlias = _typing.Literal["mass_kg"]  # noqa: Y015
+    _WhichOneofArgType__mass_kg: _TypeAlias = _typing.Literal["_mass_kg", b"_mass_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__arm_m) -> _WhichOneofReturnType__arm_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mass_kg) -> _WhichOneofReturnType__mass_kg | None: ...
+
+Global___EnvelopePoint: _TypeAlias = EnvelopePoint  # noqa: Y015
+
+@_typing.final
+class PhasePerformance(_message.Message):
+    """How the aircraft climbs or descends."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEED_KT_FIELD_NUMBER: _builtins.int
+    RATE_FT_PER_MIN_FIELD_NUMBER: _builtins.int
+    BURN_KG_PER_H_FIELD_NUMBER: _builtins.int
+    speed_kt: _builtins.float
+    """Indicated airspeed. Required."""
+    rate_ft_per_min: _builtins.float
+    """Vertical speed, as a positive number. Required."""
+    burn_kg_per_h: _builtins.float
+    """Fuel flow. Required."""
+    def __init__(
+        self,
+        *,
+        speed_kt: _builtins.float | None = ...,
+        rate_ft_per_min: _builtins.float | None = ...,
+        burn_kg_per_h: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_rate_ft_per_min", b"_rate_ft_per_min", "_speed_kt", b"_speed_kt", "burn_kg_per_h", b"burn_kg_per_h", "rate_ft_per_min", b"rate_ft_per_min", "speed_kt", b"speed_kt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_rate_ft_per_min", b"_rate_ft_per_min", "_speed_kt", b"_speed_kt", "burn_kg_per_h", b"burn_kg_per_h", "rate_ft_per_min", b"rate_ft_per_min", "speed_kt", b"speed_kt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__burn_kg_per_h: _TypeAlias = _typing.Literal["burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofArgType__burn_kg_per_h: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofReturnType__rate_ft_per_min: _TypeAlias = _typing.Literal["rate_ft_per_min"]  # noqa: Y015
+    _WhichOneofArgType__rate_ft_per_min: _TypeAlias = _typing.Literal["_rate_ft_per_min", b"_rate_ft_per_min"]  # noqa: Y015
+    _WhichOneofReturnType__speed_kt: _TypeAlias = _typing.Literal["speed_kt"]  # noqa: Y015
+    _WhichOneofArgType__speed_kt: _TypeAlias = _typing.Literal["_speed_kt", b"_speed_kt"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__burn_kg_per_h) -> _WhichOneofReturnType__burn_kg_per_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__rate_ft_per_min) -> _WhichOneofReturnType__rate_ft_per_min | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_kt) -> _WhichOneofReturnType__speed_kt | None: ...
+
+Global___PhasePerformance: _TypeAlias = PhasePerformance  # noqa: Y015
+
+@_typing.final
+class CruisePerformance(_message.Message):
+    """How the aircraft cruises."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    SPEED_KT_FIELD_NUMBER: _builtins.int
+    BURN_KG_PER_H_FIELD_NUMBER: _builtins.int
+    speed_kt: _builtins.float
+    """Indicated airspeed. Required."""
+    burn_kg_per_h: _builtins.float
+    """Fuel flow. Required."""
+    def __init__(
+        self,
+        *,
+        speed_kt: _builtins.float | None = ...,
+        burn_kg_per_h: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_speed_kt", b"_speed_kt", "burn_kg_per_h", b"burn_kg_per_h", "speed_kt", b"speed_kt"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_speed_kt", b"_speed_kt", "burn_kg_per_h", b"burn_kg_per_h", "speed_kt", b"speed_kt"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__burn_kg_per_h: _TypeAlias = _typing.Literal["burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofArgType__burn_kg_per_h: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofReturnType__speed_kt: _TypeAlias = _typing.Literal["speed_kt"]  # noqa: Y015
+    _WhichOneofArgType__speed_kt: _TypeAlias = _typing.Literal["_speed_kt", b"_speed_kt"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__burn_kg_per_h) -> _WhichOneofReturnType__burn_kg_per_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__speed_kt) -> _WhichOneofReturnType__speed_kt | None: ...
+
+Global___CruisePerformance: _TypeAlias = CruisePerformance  # noqa: Y015
+
+@_typing.final
+class BurnPoint(_message.Message):
+    """A point of the burn curve. A shape-preserving cubic joins the points."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    MASS_KG_FIELD_NUMBER: _builtins.int
+    BURN_KG_PER_H_FIELD_NUMBER: _builtins.int
+    mass_kg: _builtins.float
+    """The aircraft's mass. Required."""
+    burn_kg_per_h: _builtins.float
+    """Fuel flow at that mass. Required."""
+    def __init__(
+        self,
+        *,
+        mass_kg: _builtins.float | None = ...,
+        burn_kg_per_h: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_mass_kg", b"_mass_kg", "burn_kg_per_h", b"burn_kg_per_h", "mass_kg", b"mass_kg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h", "_mass_kg", b"_mass_kg", "burn_kg_per_h", b"burn_kg_per_h", "mass_kg", b"mass_kg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__burn_kg_per_h: _TypeAlias = _typing.Literal["burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofArgType__burn_kg_per_h: _TypeAlias = _typing.Literal["_burn_kg_per_h", b"_burn_kg_per_h"]  # noqa: Y015
+    _WhichOneofReturnType__mass_kg: _TypeAlias = _typing.Literal["mass_kg"]  # noqa: Y015
+    _WhichOneofArgType__mass_kg: _TypeAlias = _typing.Literal["_mass_kg", b"_mass_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__burn_kg_per_h) -> _WhichOneofReturnType__burn_kg_per_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__mass_kg) -> _WhichOneofReturnType__mass_kg | None: ...
+
+Global___BurnPoint: _TypeAlias = BurnPoint  # noqa: Y015
+
+@_typing.final
 class FuelPrice(_message.Message):
-    """What fuel costs at an airport."""
+    """What fuel costs at an airport. The terms hold for each visit."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     AIRPORT_FIELD_NUMBER: _builtins.int
     PRICE_PER_KG_FIELD_NUMBER: _builtins.int
+    FEE_FIELD_NUMBER: _builtins.int
+    FEE_WAIVED_FROM_KG_FIELD_NUMBER: _builtins.int
+    MIN_UPLIFT_KG_FIELD_NUMBER: _builtins.int
+    MAX_UPLIFT_KG_FIELD_NUMBER: _builtins.int
     airport: _builtins.str
     """The airport, as the legs name it. Required, unique."""
     price_per_kg: _builtins.float
-    """Not given: it sells no fuel."""
+    """The price of fuel. Not given: it sells none."""
+    fee: _builtins.float
+    """Due at each landing here, even if nothing is bought. Default 0."""
+    fee_waived_from_kg: _builtins.float
+    """The uplift from which the fee is waived. Not given: it never is."""
+    min_uplift_kg: _builtins.float
+    """The least purchase: nothing is bought, or at least this. Default 0."""
+    max_uplift_kg: _builtins.float
+    """The greatest purchase. Not given: no limit."""
     def __init__(
         self,
         *,
         airport: _builtins.str = ...,
         price_per_kg: _builtins.float | None = ...,
+        fee: _builtins.float = ...,
+        fee_waived_from_kg: _builtins.float | None = ...,
+        min_uplift_kg: _builtins.float = ...,
+        max_uplift_kg: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _typing.Literal["_price_per_kg", b"_price_per_kg", "price_per_kg", b"price_per_kg"]  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_fee_waived_from_kg", b"_fee_waived_from_kg", "_max_uplift_kg", b"_max_uplift_kg", "_price_per_kg", b"_price_per_kg", "fee_waived_from_kg", b"fee_waived_from_kg", "max_uplift_kg", b"max_uplift_kg", "price_per_kg", b"price_per_kg"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_price_per_kg", b"_price_per_kg", "airport", b"airport", "price_per_kg", b"price_per_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_fee_waived_from_kg", b"_fee_waived_from_kg", "_max_uplift_kg", b"_max_uplift_kg", "_price_per_kg", b"_price_per_kg", "airport", b"airport", "fee", b"fee", "fee_waived_from_kg", b"fee_waived_from_kg", "max_uplift_kg", b"max_uplift_kg", "min_uplift_kg", b"min_uplift_kg", "price_per_kg", b"price_per_kg"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__fee_waived_from_kg: _TypeAlias = _typing.Literal["fee_waived_from_kg"]  # noqa: Y015
+    _WhichOneofArgType__fee_waived_from_kg: _TypeAlias = _typing.Literal["_fee_waived_from_kg", b"_fee_waived_from_kg"]  # noqa: Y015
+    _WhichOneofReturnType__max_uplift_kg: _TypeAlias = _typing.Literal["max_uplift_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_uplift_kg: _TypeAlias = _typing.Literal["_max_uplift_kg", b"_max_uplift_kg"]  # noqa: Y015
     _WhichOneofReturnType__price_per_kg: _TypeAlias = _typing.Literal["price_per_kg"]  # noqa: Y015
     _WhichOneofArgType__price_per_kg: _TypeAlias = _typing.Literal["_price_per_kg", b"_price_per_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__fee_waived_from_kg) -> _WhichOneofReturnType__fee_waived_from_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_uplift_kg) -> _WhichOneofReturnType__max_uplift_kg | None: ...
+    @_typing.overload
     def WhichOneof(self, oneof_group: _WhichOneofArgType__price_per_kg) -> _WhichOneofReturnType__price_per_kg | None: ...
 
 Global___FuelPrice: _TypeAlias = FuelPrice  # noqa: Y015
 
 @_typing.final
-class TankeringLeg(_message.Message):
-    """One flight."""
+class PriceBracket(_message.Message):
+    """A lower price for a larger purchase. It applies to the whole uplift."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
+    AIRPORT_FIELD_NUMBER: _builtins.int
+    FROM_KG_FIELD_NUMBER: _builtins.int
+    PRICE_PER_KG_FIELD_NUMBER: _builtins.int
+    airport: _builtins.str
+    """An airport with a price in prices. Required."""
+    from_kg: _builtins.float
+    """The uplift from which this price applies. Required."""
+    price_per_kg: _builtins.float
+    """The price, no higher than that of a smaller purchase. Required."""
+    def __init__(
+        self,
+        *,
+        airport: _builtins.str = ...,
+        from_kg: _builtins.float | None = ...,
+        price_per_kg: _builtins.float | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_from_kg", b"_from_kg", "_price_per_kg", b"_price_per_kg", "from_kg", b"from_kg", "price_per_kg", b"price_per_kg"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_from_kg", b"_from_kg", "_price_per_kg", b"_price_per_kg", "airport", b"airport", "from_kg", b"from_kg", "price_per_kg", b"price_per_kg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__from_kg: _TypeAlias = _typing.Literal["from_kg"]  # noqa: Y015
+    _WhichOneofArgType__from_kg: _TypeAlias = _typing.Literal["_from_kg", b"_from_kg"]  # noqa: Y015
+    _WhichOneofReturnType__price_per_kg: _TypeAlias = _typing.Literal["price_per_kg"]  # noqa: Y015
+    _WhichOneofArgType__price_per_kg: _TypeAlias = _typing.Literal["_price_per_kg", b"_price_per_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__from_kg) -> _WhichOneofReturnType__from_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_per_kg) -> _WhichOneofReturnType__price_per_kg | None: ...
+
+Global___PriceBracket: _TypeAlias = PriceBracket  # noqa: Y015
+
+@_typing.final
+class TankeringLeg(_message.Message):
+    """One flight. Its trip fuel is trip_fuel_kg if that is given; else it comes from the burn curve if flight_time_h
+    is given; else from the route.
+    """
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    @_typing.final
+    class LoadsKgEntry(_message.Message):
+        DESCRIPTOR: _descriptor.Descriptor
+
+        KEY_FIELD_NUMBER: _builtins.int
+        VALUE_FIELD_NUMBER: _builtins.int
+        key: _builtins.str
+        value: _builtins.float
+        def __init__(
+            self,
+            *,
+            key: _builtins.str = ...,
+            value: _builtins.float = ...,
+        ) -> None: ...
+        _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+        def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+        _ClearFieldArgType: _TypeAlias = _typing.Literal["key", b"key", "value", b"value"]  # noqa: Y015
+        def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+        def WhichOneof(self, oneof_group: _Never) -> None: ...
+
     ORIGIN_FIELD_NUMBER: _builtins.int
     DESTINATION_FIELD_NUMBER: _builtins.int
+    PAYLOAD_KG_FIELD_NUMBER: _builtins.int
+    LOADS_KG_FIELD_NUMBER: _builtins.int
+    TRIP_FUEL_KG_FIELD_NUMBER: _builtins.int
+    MIN_LANDING_FUEL_KG_FIELD_NUMBER: _builtins.int
+    MAX_TAKEOFF_FUEL_KG_FIELD_NUMBER: _builtins.int
+    FLIGHT_TIME_H_FIELD_NUMBER: _builtins.int
+    EXTRA_BURN_SHARE_PER_H_FIELD_NUMBER: _builtins.int
+    VIA_FIELD_NUMBER: _builtins.int
+    ALTITUDE_FT_FIELD_NUMBER: _builtins.int
+    ALLOWED_ALTITUDES_FT_FIELD_NUMBER: _builtins.int
+    HEADWIND_KT_FIELD_NUMBER: _builtins.int
+    ALTERNATE_FIELD_NUMBER: _builtins.int
+    FLIGHT_RULES_FIELD_NUMBER: _builtins.int
+    RESERVE_MIN_FIELD_NUMBER: _builtins.int
+    CONTINGENCY_PERCENT_FIELD_NUMBER: _builtins.int
+    EXTRA_FUEL_KG_FIELD_NUMBER: _builtins.int
+    TAXI_FUEL_KG_FIELD_NUMBER: _builtins.int
+    MIN_UPLIFT_SHARE_FIELD_NUMBER: _builtins.int
+    MAX_TAKEOFF_KG_FIELD_NUMBER: _builtins.int
+    MAX_LANDING_KG_FIELD_NUMBER: _builtins.int
     origin: _builtins.str
     """Where it starts. Required."""
     destination: _builtins.str
     """Where it ends. Required."""
+    payload_kg: _builtins.float
+    """All that is carried but fuel. Default: the sum of loads_kg."""
+    trip_fuel_kg: _builtins.float
+    """Fuel from take-off to landing, from a flight plan, when it lands with the least landing fuel."""
+    min_landing_fuel_kg: _builtins.float
+    """Alternate and final reserve fuel, from a flight plan. Not given: it comes from the flight rules. Where both
+    apply, the greater holds.
+    """
+    max_takeoff_fuel_kg: _builtins.float
+    """The most fuel at take-off. Not given: no limit of its own."""
+    flight_time_h: _builtins.float
+    """Time from take-off to landing, for the burn curve or extra_burn_share_per_h."""
+    extra_burn_share_per_h: _builtins.float
+    """The share of any fuel above the least at take-off that each hour of flight burns, typically 0.025 to 0.05. Not
+    for a leg on the burn curve. Default 0.
+    """
+    altitude_ft: _builtins.float
+    """Cruising altitude. A leg that is planned from its route needs this or allowed_altitudes_ft."""
+    headwind_kt: _builtins.float
+    """The wind's component against the flight; negative for a tailwind. Default 0."""
+    flight_rules: Global___FlightRules.ValueType
+    """Default: the trip's."""
+    reserve_min: _builtins.float
+    """Minutes of final reserve. Default: the trip's."""
+    contingency_percent: _builtins.float
+    """A percentage of trip fuel, added to the least landing fuel. Default: the trip's."""
+    extra_fuel_kg: _builtins.float
+    """Added to the least landing fuel. Default: the trip's."""
+    taxi_fuel_kg: _builtins.float
+    """Burned before take-off. Default: the trip's."""
+    min_uplift_share: _builtins.float
+    """The least uplift at the origin, as a share of trip and taxi fuel. Default: the trip's."""
+    max_takeoff_kg: _builtins.float
+    """A lower limit on take-off mass, as for a short runway. Default: the aircraft's."""
+    max_landing_kg: _builtins.float
+    """A lower limit on landing mass. Default: the aircraft's."""
+    @_builtins.property
+    def loads_kg(self) -> _containers.ScalarMap[_builtins.str, _builtins.float]:
+        """The load at each station. With an envelope, all the payload must be given here."""
+
+    @_builtins.property
+    def via(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Waypoints between the origin and the destination."""
+
+    @_builtins.property
+    def allowed_altitudes_ft(self) -> _containers.RepeatedScalarFieldContainer[_builtins.float]:
+        """Cruising altitudes, of which the cheapest is chosen."""
+
+    @_builtins.property
+    def alternate(self) -> Global___Alternate:
+        """Where to go if the destination is shut. Needed under ifr."""
+
     def __init__(
         self,
         *,
         origin: _builtins.str = ...,
         destination: _builtins.str = ...,
+        payload_kg: _builtins.float | None = ...,
+        loads_kg: _abc.Mapping[_builtins.str, _builtins.float] | None = ...,
+        trip_fuel_kg: _builtins.float | None = ...,
+        min_landing_fuel_kg: _builtins.float | None = ...,
+        max_takeoff_fuel_kg: _builtins.float | None = ...,
+        flight_time_h: _builtins.float | None = ...,
+        extra_burn_share_per_h: _builtins.float = ...,
+        via: _abc.Iterable[_builtins.str] | None = ...,
+        altitude_ft: _builtins.float | None = ...,
+        allowed_altitudes_ft: _abc.Iterable[_builtins.float] | None = ...,
+        headwind_kt: _builtins.float = ...,
+        alternate: Global___Alternate | None = ...,
+        flight_rules: Global___FlightRules.ValueType = ...,
+        reserve_min: _builtins.float | None = ...,
+        contingency_percent: _builtins.float | None = ...,
+        extra_fuel_kg: _builtins.float | None = ...,
+        taxi_fuel_kg: _builtins.float | None = ...,
+        min_uplift_share: _builtins.float | None = ...,
+        max_takeoff_kg: _builtins.float | None = ...,
+        max_landing_kg: _builtins.float | None = ...,
     ) -> None: ...
-    _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft", "_contingency_percent", b"_contingency_percent", "_extra_fuel_kg", b"_extra_fuel_kg", "_flight_time_h", b"_flight_time_h", "_max_landing_kg", b"_max_landing_kg", "_max_takeoff_fuel_kg", b"_max_takeoff_fuel_kg", "_max_takeoff_kg", b"_max_takeoff_kg", "_min_landing_fuel_kg", b"_min_landing_fuel_kg", "_min_uplift_share", b"_min_uplift_share", "_payload_kg", b"_payload_kg", "_reserve_min", b"_reserve_min", "_taxi_fuel_kg", b"_taxi_fuel_kg", "_trip_fuel_kg", b"_trip_fuel_kg", "alternate", b"alternate", "altitude_ft", b"altitude_ft", "contingency_percent", b"contingency_percent", "extra_fuel_kg", b"extra_fuel_kg", "flight_time_h", b"flight_time_h", "max_landing_kg", b"max_landing_kg", "max_takeoff_fuel_kg", b"max_takeoff_fuel_kg", "max_takeoff_kg", b"max_takeoff_kg", "min_landing_fuel_kg", b"min_landing_fuel_kg", "min_uplift_share", b"min_uplift_share", "payload_kg", b"payload_kg", "reserve_min", b"reserve_min", "taxi_fuel_kg", b"taxi_fuel_kg", "trip_fuel_kg", b"trip_fuel_kg"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "origin", b"origin"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft", "_contingency_percent", b"_contingency_percent", "_extra_fuel_kg", b"_extra_fuel_kg", "_flight_time_h", b"_flight_time_h", "_max_landing_kg", b"_max_landing_kg", "_max_takeoff_fuel_kg", b"_max_takeoff_fuel_kg", "_max_takeoff_kg", b"_max_takeoff_kg", "_min_landing_fuel_kg", b"_min_landing_fuel_kg", "_min_uplift_share", b"_min_uplift_share", "_payload_kg", b"_payload_kg", "_reserve_min", b"_reserve_min", "_taxi_fuel_kg", b"_taxi_fuel_kg", "_trip_fuel_kg", b"_trip_fuel_kg", "allowed_altitudes_ft", b"allowed_altitudes_ft", "alternate", b"alternate", "altitude_ft", b"altitude_ft", "contingency_percent", b"contingency_percent", "destination", b"destination", "extra_burn_share_per_h", b"extra_burn_share_per_h", "extra_fuel_kg", b"extra_fuel_kg", "flight_rules", b"flight_rules", "flight_time_h", b"flight_time_h", "headwind_kt", b"headwind_kt", "loads_kg", b"loads_kg", "max_landing_kg", b"max_landing_kg", "max_takeoff_fuel_kg", b"max_takeoff_fuel_kg", "max_takeoff_kg", b"max_takeoff_kg", "min_landing_fuel_kg", b"min_landing_fuel_kg", "min_uplift_share", b"min_uplift_share", "origin", b"origin", "payload_kg", b"payload_kg", "reserve_min", b"reserve_min", "taxi_fuel_kg", b"taxi_fuel_kg", "trip_fuel_kg", b"trip_fuel_kg", "via", b"via"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
-    def WhichOneof(self, oneof_group: _Never) -> None: ...
+    _WhichOneofReturnType__altitude_ft: _TypeAlias = _typing.Literal["altitude_ft"]  # noqa: Y015
+    _WhichOneofArgType__altitude_ft: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft"]  # noqa: Y015
+    _WhichOneofReturnType__contingency_percent: _TypeAlias = _typing.Literal["contingency_percent"]  # noqa: Y015
+    _WhichOneofArgType__contingency_percent: _TypeAlias = _typing.Literal["_contingency_percent", b"_contingency_percent"]  # noqa: Y015
+    _WhichOneofReturnType__extra_fuel_kg: _TypeAlias = _typing.Literal["extra_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__extra_fuel_kg: _TypeAlias = _typing.Literal["_extra_fuel_kg", b"_extra_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__flight_time_h: _TypeAlias = _typing.Literal["flight_time_h"]  # noqa: Y015
+    _WhichOneofArgType__flight_time_h: _TypeAlias = _typing.Literal["_flight_time_h", b"_flight_time_h"]  # noqa: Y015
+    _WhichOneofReturnType__max_landing_kg: _TypeAlias = _typing.Literal["max_landing_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_landing_kg: _TypeAlias = _typing.Literal["_max_landing_kg", b"_max_landing_kg"]  # noqa: Y015
+    _WhichOneofReturnType__max_takeoff_fuel_kg: _TypeAlias = _typing.Literal["max_takeoff_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_takeoff_fuel_kg: _TypeAlias = _typing.Literal["_max_takeoff_fuel_kg", b"_max_takeoff_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__max_takeoff_kg: _TypeAlias = _typing.Literal["max_takeoff_kg"]  # noqa: Y015
+    _WhichOneofArgType__max_takeoff_kg: _TypeAlias = _typing.Literal["_max_takeoff_kg", b"_max_takeoff_kg"]  # noqa: Y015
+    _WhichOneofReturnType__min_landing_fuel_kg: _TypeAlias = _typing.Literal["min_landing_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__min_landing_fuel_kg: _TypeAlias = _typing.Literal["_min_landing_fuel_kg", b"_min_landing_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__min_uplift_share: _TypeAlias = _typing.Literal["min_uplift_share"]  # noqa: Y015
+    _WhichOneofArgType__min_uplift_share: _TypeAlias = _typing.Literal["_min_uplift_share", b"_min_uplift_share"]  # noqa: Y015
+    _WhichOneofReturnType__payload_kg: _TypeAlias = _typing.Literal["payload_kg"]  # noqa: Y015
+    _WhichOneofArgType__payload_kg: _TypeAlias = _typing.Literal["_payload_kg", b"_payload_kg"]  # noqa: Y015
+    _WhichOneofReturnType__reserve_min: _TypeAlias = _typing.Literal["reserve_min"]  # noqa: Y015
+    _WhichOneofArgType__reserve_min: _TypeAlias = _typing.Literal["_reserve_min", b"_reserve_min"]  # noqa: Y015
+    _WhichOneofReturnType__taxi_fuel_kg: _TypeAlias = _typing.Literal["taxi_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__taxi_fuel_kg: _TypeAlias = _typing.Literal["_taxi_fuel_kg", b"_taxi_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__trip_fuel_kg: _TypeAlias = _typing.Literal["trip_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__trip_fuel_kg: _TypeAlias = _typing.Literal["_trip_fuel_kg", b"_trip_fuel_kg"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__altitude_ft) -> _WhichOneofReturnType__altitude_ft | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__contingency_percent) -> _WhichOneofReturnType__contingency_percent | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__extra_fuel_kg) -> _WhichOneofReturnType__extra_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__flight_time_h) -> _WhichOneofReturnType__flight_time_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_landing_kg) -> _WhichOneofReturnType__max_landing_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_takeoff_fuel_kg) -> _WhichOneofReturnType__max_takeoff_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__max_takeoff_kg) -> _WhichOneofReturnType__max_takeoff_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_landing_fuel_kg) -> _WhichOneofReturnType__min_landing_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__min_uplift_share) -> _WhichOneofReturnType__min_uplift_share | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__payload_kg) -> _WhichOneofReturnType__payload_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__reserve_min) -> _WhichOneofReturnType__reserve_min | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__taxi_fuel_kg) -> _WhichOneofReturnType__taxi_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__trip_fuel_kg) -> _WhichOneofReturnType__trip_fuel_kg | None: ...
 
 Global___TankeringLeg: _TypeAlias = TankeringLeg  # noqa: Y015
 
 @_typing.final
+class Alternate(_message.Message):
+    """The flight from a leg's destination to its alternate airport."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    AIRPORT_FIELD_NUMBER: _builtins.int
+    VIA_FIELD_NUMBER: _builtins.int
+    ALTITUDE_FT_FIELD_NUMBER: _builtins.int
+    HEADWIND_KT_FIELD_NUMBER: _builtins.int
+    airport: _builtins.str
+    """The alternate airport. Required."""
+    altitude_ft: _builtins.float
+    """Cruising altitude. Required."""
+    headwind_kt: _builtins.float
+    """The wind's component against the flight; negative for a tailwind. Default 0."""
+    @_builtins.property
+    def via(self) -> _containers.RepeatedScalarFieldContainer[_builtins.str]:
+        """Waypoints on the way."""
+
+    def __init__(
+        self,
+        *,
+        airport: _builtins.str = ...,
+        via: _abc.Iterable[_builtins.str] | None = ...,
+        altitude_ft: _builtins.float | None = ...,
+        headwind_kt: _builtins.float = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft", "altitude_ft", b"altitude_ft"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft", "airport", b"airport", "altitude_ft", b"altitude_ft", "headwind_kt", b"headwind_kt", "via", b"via"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__altitude_ft: _TypeAlias = _typing.Literal["altitude_ft"]  # noqa: Y015
+    _WhichOneofArgType__altitude_ft: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft"]  # noqa: Y015
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__altitude_ft) -> _WhichOneofReturnType__altitude_ft | None: ...
+
+Global___Alternate: _TypeAlias = Alternate  # noqa: Y015
+
+@_typing.final
 class TankeringSolution(_message.Message):
-    """What to buy at each stop, with the flight log."""
+    """What to buy at each stop, with the flight log. It does not replace the approved flight manual."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
     LEGS_FIELD_NUMBER: _builtins.int
+    LOCATIONS_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
+    FUEL_COST_FIELD_NUMBER: _builtins.int
+    FEES_FIELD_NUMBER: _builtins.int
+    CARBON_COST_FIELD_NUMBER: _builtins.int
     BASELINE_COST_FIELD_NUMBER: _builtins.int
+    SAVING_FIELD_NUMBER: _builtins.int
+    BURN_KG_FIELD_NUMBER: _builtins.int
+    EXTRA_BURN_KG_FIELD_NUMBER: _builtins.int
+    EXTRA_CO2_KG_FIELD_NUMBER: _builtins.int
     cost: _builtins.float
-    """The whole bill; the objective."""
+    """The whole bill: fuel, fees and carbon. The objective."""
+    fuel_cost: _builtins.float
+    """What the fuel costs."""
+    fees: _builtins.float
+    """The fees that are not waived."""
+    carbon_cost: _builtins.float
+    """What the CO2 costs."""
     baseline_cost: _builtins.float
     """The bill when each stop buys the least that keeps the rest of the trip possible."""
+    saving: _builtins.float
+    """The baseline's cost less this plan's."""
+    burn_kg: _builtins.float
+    """All trip and taxi fuel."""
+    extra_burn_kg: _builtins.float
+    """How much more this plan burns than the baseline."""
+    extra_co2_kg: _builtins.float
+    """The CO2 from the extra burn."""
     @_builtins.property
     def legs(self) -> _containers.RepeatedCompositeFieldContainer[Global___LegLog]:
-        """One row for each leg, and a last one with no destination for a final top-up."""
+        """One row for each leg. A last row with no destination holds a final top-up, or a fee at the last airport."""
+
+    @_builtins.property
+    def locations(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Location]:
+        """The airports and waypoints whose positions are known."""
 
     def __init__(
         self,
         *,
         legs: _abc.Iterable[Global___LegLog] | None = ...,
+        locations: _abc.Iterable[_common_pb2.Location] | None = ...,
         cost: _builtins.float = ...,
+        fuel_cost: _builtins.float = ...,
+        fees: _builtins.float = ...,
+        carbon_cost: _builtins.float = ...,
         baseline_cost: _builtins.float = ...,
+        saving: _builtins.float = ...,
+        burn_kg: _builtins.float = ...,
+        extra_burn_kg: _builtins.float = ...,
+        extra_co2_kg: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline_cost", b"baseline_cost", "cost", b"cost", "legs", b"legs"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["baseline_cost", b"baseline_cost", "burn_kg", b"burn_kg", "carbon_cost", b"carbon_cost", "cost", b"cost", "extra_burn_kg", b"extra_burn_kg", "extra_co2_kg", b"extra_co2_kg", "fees", b"fees", "fuel_cost", b"fuel_cost", "legs", b"legs", "locations", b"locations", "saving", b"saving"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -322,7 +1032,7 @@ Global___TankeringSolution: _TypeAlias = TankeringSolution  # noqa: Y015
 
 @_typing.final
 class LegLog(_message.Message):
-    """A leg's line in the flight log."""
+    """A leg's line in the flight log. A last row with no destination has only the purchase and the fuel on board."""
 
     DESCRIPTOR: _descriptor.Descriptor
 
@@ -331,6 +1041,40 @@ class LegLog(_message.Message):
     UPLIFT_KG_FIELD_NUMBER: _builtins.int
     TAKEOFF_FUEL_KG_FIELD_NUMBER: _builtins.int
     LANDING_FUEL_KG_FIELD_NUMBER: _builtins.int
+    PRICE_PER_KG_FIELD_NUMBER: _builtins.int
+    FUEL_COST_FIELD_NUMBER: _builtins.int
+    FEE_FIELD_NUMBER: _builtins.int
+    FEE_WAIVED_FIELD_NUMBER: _builtins.int
+    CARBON_COST_FIELD_NUMBER: _builtins.int
+    COST_FIELD_NUMBER: _builtins.int
+    WHY_FIELD_NUMBER: _builtins.int
+    LIMIT_FIELD_NUMBER: _builtins.int
+    BREAK_EVEN_PRICE_PER_KG_FIELD_NUMBER: _builtins.int
+    BASELINE_UPLIFT_KG_FIELD_NUMBER: _builtins.int
+    ON_BOARD_KG_FIELD_NUMBER: _builtins.int
+    TAXI_FUEL_KG_FIELD_NUMBER: _builtins.int
+    TRIP_FUEL_KG_FIELD_NUMBER: _builtins.int
+    MIN_LANDING_FUEL_KG_FIELD_NUMBER: _builtins.int
+    ALTERNATE_FUEL_KG_FIELD_NUMBER: _builtins.int
+    RESERVE_FUEL_KG_FIELD_NUMBER: _builtins.int
+    CONTINGENCY_FUEL_KG_FIELD_NUMBER: _builtins.int
+    EXTRA_FUEL_KG_FIELD_NUMBER: _builtins.int
+    MAX_TAKEOFF_FUEL_KG_FIELD_NUMBER: _builtins.int
+    PAYLOAD_KG_FIELD_NUMBER: _builtins.int
+    SPARE_PAYLOAD_KG_FIELD_NUMBER: _builtins.int
+    TAKEOFF_MASS_KG_FIELD_NUMBER: _builtins.int
+    LANDING_MASS_KG_FIELD_NUMBER: _builtins.int
+    ZERO_FUEL_MASS_KG_FIELD_NUMBER: _builtins.int
+    TAKEOFF_ARM_M_FIELD_NUMBER: _builtins.int
+    LANDING_ARM_M_FIELD_NUMBER: _builtins.int
+    ZERO_FUEL_ARM_M_FIELD_NUMBER: _builtins.int
+    FLIGHT_TIME_H_FIELD_NUMBER: _builtins.int
+    DISTANCE_KM_FIELD_NUMBER: _builtins.int
+    ALTITUDE_FT_FIELD_NUMBER: _builtins.int
+    TOP_ALTITUDE_FT_FIELD_NUMBER: _builtins.int
+    CLIMB_FIELD_NUMBER: _builtins.int
+    CRUISE_FIELD_NUMBER: _builtins.int
+    DESCENT_FIELD_NUMBER: _builtins.int
     origin: _builtins.str
     """Where it starts, and where the fuel is bought."""
     destination: _builtins.str
@@ -341,19 +1085,212 @@ class LegLog(_message.Message):
     """Fuel on board at take-off."""
     landing_fuel_kg: _builtins.float
     """Fuel on board at landing."""
+    price_per_kg: _builtins.float
+    """The price at the origin for an uplift of this size. Not given: it sells no fuel."""
+    fuel_cost: _builtins.float
+    """What the uplift costs."""
+    fee: _builtins.float
+    """The fee paid for the landing at the origin."""
+    fee_waived: _builtins.float
+    """The fee that the uplift avoids."""
+    carbon_cost: _builtins.float
+    """What the CO2 of this leg's trip and taxi fuel costs."""
+    cost: _builtins.float
+    """Fuel, fee and carbon together."""
+    why: _builtins.str
+    """Why this much is bought, as a sentence with no quantities in it."""
+    limit: Global___FuelLimit.ValueType
+    """The limit that stops it from carrying more. Not given: none is reached."""
+    break_even_price_per_kg: _builtins.float
+    """The price at the destination above which one more kg is cheaper bought here and carried, fees aside. Not given:
+    no fuel is sold here.
+    """
+    baseline_uplift_kg: _builtins.float
+    """What the baseline buys here."""
+    on_board_kg: _builtins.float
+    """Fuel on board after the uplift."""
+    taxi_fuel_kg: _builtins.float
+    """Burned before take-off."""
+    trip_fuel_kg: _builtins.float
+    """Burned from take-off to landing."""
+    min_landing_fuel_kg: _builtins.float
+    """The least fuel at landing: the sum of the next four."""
+    alternate_fuel_kg: _builtins.float
+    """Fuel for the flight to the alternate."""
+    reserve_fuel_kg: _builtins.float
+    """The final reserve, or what the leg's own min_landing_fuel_kg asks beyond the alternate fuel."""
+    contingency_fuel_kg: _builtins.float
+    """The contingency on this leg's trip fuel."""
+    extra_fuel_kg: _builtins.float
+    """Extra fuel that was asked for."""
+    max_takeoff_fuel_kg: _builtins.float
+    """The most take-off fuel that this leg's limits allow."""
+    payload_kg: _builtins.float
+    """All that is carried but fuel."""
+    spare_payload_kg: _builtins.float
+    """How much more payload the mass limits allow, with the same fuel on board. Balance and stations' limits are not
+    counted.
+    """
+    takeoff_mass_kg: _builtins.float
+    """The aircraft's mass at take-off."""
+    landing_mass_kg: _builtins.float
+    """The aircraft's mass at landing."""
+    zero_fuel_mass_kg: _builtins.float
+    """The aircraft's mass with no fuel."""
+    takeoff_arm_m: _builtins.float
+    """The centre of gravity at take-off. Not given: the arms are unknown."""
+    landing_arm_m: _builtins.float
+    """The centre of gravity at landing."""
+    zero_fuel_arm_m: _builtins.float
+    """The centre of gravity with no fuel."""
+    flight_time_h: _builtins.float
+    """Time from take-off to landing, where it is known."""
+    distance_km: _builtins.float
+    """The route's length. This and what follows are given for a leg that is planned from its route."""
+    altitude_ft: _builtins.float
+    """The cruising altitude chosen."""
+    top_altitude_ft: _builtins.float
+    """The altitude reached: lower than that chosen where the leg is too short for it."""
+    @_builtins.property
+    def climb(self) -> Global___PhaseLog:
+        """The climb."""
+
+    @_builtins.property
+    def cruise(self) -> Global___PhaseLog:
+        """The cruise, with the burn for carrying any extra fuel."""
+
+    @_builtins.property
+    def descent(self) -> Global___PhaseLog:
+        """The descent."""
+
     def __init__(
         self,
         *,
         origin: _builtins.str = ...,
         destination: _builtins.str = ...,
         uplift_kg: _builtins.float = ...,
-        takeoff_fuel_kg: _builtins.float = ...,
-        landing_fuel_kg: _builtins.float = ...,
+        takeoff_fuel_kg: _builtins.float | None = ...,
+        landing_fuel_kg: _builtins.float | None = ...,
+        price_per_kg: _builtins.float | None = ...,
+        fuel_cost: _builtins.float = ...,
+        fee: _builtins.float = ...,
+        fee_waived: _builtins.float = ...,
+        carbon_cost: _builtins.float = ...,
+        cost: _builtins.float = ...,
+        why: _builtins.str = ...,
+        limit: Global___FuelLimit.ValueType = ...,
+        break_even_price_per_kg: _builtins.float | None = ...,
+        baseline_uplift_kg: _builtins.float = ...,
+        on_board_kg: _builtins.float = ...,
+        taxi_fuel_kg: _builtins.float = ...,
+        trip_fuel_kg: _builtins.float = ...,
+        min_landing_fuel_kg: _builtins.float = ...,
+        alternate_fuel_kg: _builtins.float = ...,
+        reserve_fuel_kg: _builtins.float = ...,
+        contingency_fuel_kg: _builtins.float = ...,
+        extra_fuel_kg: _builtins.float = ...,
+        max_takeoff_fuel_kg: _builtins.float = ...,
+        payload_kg: _builtins.float = ...,
+        spare_payload_kg: _builtins.float = ...,
+        takeoff_mass_kg: _builtins.float = ...,
+        landing_mass_kg: _builtins.float = ...,
+        zero_fuel_mass_kg: _builtins.float = ...,
+        takeoff_arm_m: _builtins.float | None = ...,
+        landing_arm_m: _builtins.float | None = ...,
+        zero_fuel_arm_m: _builtins.float | None = ...,
+        flight_time_h: _builtins.float | None = ...,
+        distance_km: _builtins.float | None = ...,
+        altitude_ft: _builtins.float | None = ...,
+        top_altitude_ft: _builtins.float | None = ...,
+        climb: Global___PhaseLog | None = ...,
+        cruise: Global___PhaseLog | None = ...,
+        descent: Global___PhaseLog | None = ...,
+    ) -> None: ...
+    _HasFieldArgType: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft", "_break_even_price_per_kg", b"_break_even_price_per_kg", "_distance_km", b"_distance_km", "_flight_time_h", b"_flight_time_h", "_landing_arm_m", b"_landing_arm_m", "_landing_fuel_kg", b"_landing_fuel_kg", "_price_per_kg", b"_price_per_kg", "_takeoff_arm_m", b"_takeoff_arm_m", "_takeoff_fuel_kg", b"_takeoff_fuel_kg", "_top_altitude_ft", b"_top_altitude_ft", "_zero_fuel_arm_m", b"_zero_fuel_arm_m", "altitude_ft", b"altitude_ft", "break_even_price_per_kg", b"break_even_price_per_kg", "climb", b"climb", "cruise", b"cruise", "descent", b"descent", "distance_km", b"distance_km", "flight_time_h", b"flight_time_h", "landing_arm_m", b"landing_arm_m", "landing_fuel_kg", b"landing_fuel_kg", "price_per_kg", b"price_per_kg", "takeoff_arm_m", b"takeoff_arm_m", "takeoff_fuel_kg", b"takeoff_fuel_kg", "top_altitude_ft", b"top_altitude_ft", "zero_fuel_arm_m", b"zero_fuel_arm_m"]  # noqa: Y015
+    def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft", "_break_even_price_per_kg", b"_break_even_price_per_kg", "_distance_km", b"_distance_km", "_flight_time_h", b"_flight_time_h", "_landing_arm_m", b"_landing_arm_m", "_landing_fuel_kg", b"_landing_fuel_kg", "_price_per_kg", b"_price_per_kg", "_takeoff_arm_m", b"_takeoff_arm_m", "_takeoff_fuel_kg", b"_takeoff_fuel_kg", "_top_altitude_ft", b"_top_altitude_ft", "_zero_fuel_arm_m", b"_zero_fuel_arm_m", "alternate_fuel_kg", b"alternate_fuel_kg", "altitude_ft", b"altitude_ft", "baseline_uplift_kg", b"baseline_uplift_kg", "break_even_price_per_kg", b"break_even_price_per_kg", "carbon_cost", b"carbon_cost", "climb", b"climb", "contingency_fuel_kg", b"contingency_fuel_kg", "cost", b"cost", "cruise", b"cruise", "descent", b"descent", "destination", b"destination", "distance_km", b"distance_km", "extra_fuel_kg", b"extra_fuel_kg", "fee", b"fee", "fee_waived", b"fee_waived", "flight_time_h", b"flight_time_h", "fuel_cost", b"fuel_cost", "landing_arm_m", b"landing_arm_m", "landing_fuel_kg", b"landing_fuel_kg", "landing_mass_kg", b"landing_mass_kg", "limit", b"limit", "max_takeoff_fuel_kg", b"max_takeoff_fuel_kg", "min_landing_fuel_kg", b"min_landing_fuel_kg", "on_board_kg", b"on_board_kg", "origin", b"origin", "payload_kg", b"payload_kg", "price_per_kg", b"price_per_kg", "reserve_fuel_kg", b"reserve_fuel_kg", "spare_payload_kg", b"spare_payload_kg", "takeoff_arm_m", b"takeoff_arm_m", "takeoff_fuel_kg", b"takeoff_fuel_kg", "takeoff_mass_kg", b"takeoff_mass_kg", "taxi_fuel_kg", b"taxi_fuel_kg", "top_altitude_ft", b"top_altitude_ft", "trip_fuel_kg", b"trip_fuel_kg", "uplift_kg", b"uplift_kg", "why", b"why", "zero_fuel_arm_m", b"zero_fuel_arm_m", "zero_fuel_mass_kg", b"zero_fuel_mass_kg"]  # noqa: Y015
+    def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
+    _WhichOneofReturnType__altitude_ft: _TypeAlias = _typing.Literal["altitude_ft"]  # noqa: Y015
+    _WhichOneofArgType__altitude_ft: _TypeAlias = _typing.Literal["_altitude_ft", b"_altitude_ft"]  # noqa: Y015
+    _WhichOneofReturnType__break_even_price_per_kg: _TypeAlias = _typing.Literal["break_even_price_per_kg"]  # noqa: Y015
+    _WhichOneofArgType__break_even_price_per_kg: _TypeAlias = _typing.Literal["_break_even_price_per_kg", b"_break_even_price_per_kg"]  # noqa: Y015
+    _WhichOneofReturnType__distance_km: _TypeAlias = _typing.Literal["distance_km"]  # noqa: Y015
+    _WhichOneofArgType__distance_km: _TypeAlias = _typing.Literal["_distance_km", b"_distance_km"]  # noqa: Y015
+    _WhichOneofReturnType__flight_time_h: _TypeAlias = _typing.Literal["flight_time_h"]  # noqa: Y015
+    _WhichOneofArgType__flight_time_h: _TypeAlias = _typing.Literal["_flight_time_h", b"_flight_time_h"]  # noqa: Y015
+    _WhichOneofReturnType__landing_arm_m: _TypeAlias = _typing.Literal["landing_arm_m"]  # noqa: Y015
+    _WhichOneofArgType__landing_arm_m: _TypeAlias = _typing.Literal["_landing_arm_m", b"_landing_arm_m"]  # noqa: Y015
+    _WhichOneofReturnType__landing_fuel_kg: _TypeAlias = _typing.Literal["landing_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__landing_fuel_kg: _TypeAlias = _typing.Literal["_landing_fuel_kg", b"_landing_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__price_per_kg: _TypeAlias = _typing.Literal["price_per_kg"]  # noqa: Y015
+    _WhichOneofArgType__price_per_kg: _TypeAlias = _typing.Literal["_price_per_kg", b"_price_per_kg"]  # noqa: Y015
+    _WhichOneofReturnType__takeoff_arm_m: _TypeAlias = _typing.Literal["takeoff_arm_m"]  # noqa: Y015
+    _WhichOneofArgType__takeoff_arm_m: _TypeAlias = _typing.Literal["_takeoff_arm_m", b"_takeoff_arm_m"]  # noqa: Y015
+    _WhichOneofReturnType__takeoff_fuel_kg: _TypeAlias = _typing.Literal["takeoff_fuel_kg"]  # noqa: Y015
+    _WhichOneofArgType__takeoff_fuel_kg: _TypeAlias = _typing.Literal["_takeoff_fuel_kg", b"_takeoff_fuel_kg"]  # noqa: Y015
+    _WhichOneofReturnType__top_altitude_ft: _TypeAlias = _typing.Literal["top_altitude_ft"]  # noqa: Y015
+    _WhichOneofArgType__top_altitude_ft: _TypeAlias = _typing.Literal["_top_altitude_ft", b"_top_altitude_ft"]  # noqa: Y015
+    _WhichOneofReturnType__zero_fuel_arm_m: _TypeAlias = _typing.Literal["zero_fuel_arm_m"]  # noqa: Y015
+    _WhichOneofArgType__zero_fuel_arm_m: _TypeAlias = _typing.Literal["_zero_fuel_arm_m", b"_zero_fuel_arm_m"]  # noqa: Y015
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__altitude_ft) -> _WhichOneofReturnType__altitude_ft | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__break_even_price_per_kg) -> _WhichOneofReturnType__break_even_price_per_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__distance_km) -> _WhichOneofReturnType__distance_km | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__flight_time_h) -> _WhichOneofReturnType__flight_time_h | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__landing_arm_m) -> _WhichOneofReturnType__landing_arm_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__landing_fuel_kg) -> _WhichOneofReturnType__landing_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__price_per_kg) -> _WhichOneofReturnType__price_per_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__takeoff_arm_m) -> _WhichOneofReturnType__takeoff_arm_m | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__takeoff_fuel_kg) -> _WhichOneofReturnType__takeoff_fuel_kg | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__top_altitude_ft) -> _WhichOneofReturnType__top_altitude_ft | None: ...
+    @_typing.overload
+    def WhichOneof(self, oneof_group: _WhichOneofArgType__zero_fuel_arm_m) -> _WhichOneofReturnType__zero_fuel_arm_m | None: ...
+
+Global___LegLog: _TypeAlias = LegLog  # noqa: Y015
+
+@_typing.final
+class PhaseLog(_message.Message):
+    """The climb, cruise or descent of a leg that is planned from its route."""
+
+    DESCRIPTOR: _descriptor.Descriptor
+
+    TRUE_AIRSPEED_KT_FIELD_NUMBER: _builtins.int
+    GROUND_SPEED_KT_FIELD_NUMBER: _builtins.int
+    DISTANCE_KM_FIELD_NUMBER: _builtins.int
+    TIME_H_FIELD_NUMBER: _builtins.int
+    FUEL_KG_FIELD_NUMBER: _builtins.int
+    true_airspeed_kt: _builtins.float
+    """Speed through the air."""
+    ground_speed_kt: _builtins.float
+    """Speed over the ground."""
+    distance_km: _builtins.float
+    """Distance over the ground."""
+    time_h: _builtins.float
+    """Time taken."""
+    fuel_kg: _builtins.float
+    """Fuel burned."""
+    def __init__(
+        self,
+        *,
+        true_airspeed_kt: _builtins.float = ...,
+        ground_speed_kt: _builtins.float = ...,
+        distance_km: _builtins.float = ...,
+        time_h: _builtins.float = ...,
+        fuel_kg: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "landing_fuel_kg", b"landing_fuel_kg", "origin", b"origin", "takeoff_fuel_kg", b"takeoff_fuel_kg", "uplift_kg", b"uplift_kg"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["distance_km", b"distance_km", "fuel_kg", b"fuel_kg", "ground_speed_kt", b"ground_speed_kt", "time_h", b"time_h", "true_airspeed_kt", b"true_airspeed_kt"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
-Global___LegLog: _TypeAlias = LegLog  # noqa: Y015
+Global___PhaseLog: _TypeAlias = PhaseLog  # noqa: Y015
