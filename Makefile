@@ -1,9 +1,10 @@
 PYTHON ?= python3
+BENCH ?= network tankering routes timetable service
 UV := .tools/bin/uv
 BIN := .venv/bin
 INSTALLED := .venv/.installed
 
-.PHONY: install demo test lint generate bench chaos
+.PHONY: install demo test test-install lint generate baseline bench chaos
 
 install: $(INSTALLED)
 
@@ -23,7 +24,10 @@ demo: $(INSTALLED)
 	$(BIN)/aerovia solve examples/offshore-full --time-limit 30 --out out/offshore-full
 
 test: $(INSTALLED)
-	$(BIN)/pytest -n 2
+	$(BIN)/pytest -n 2 --dist loadfile
+
+test-install: $(INSTALLED)
+	$(BIN)/pytest -o addopts=--import-mode=importlib --timeout 1200 tests/install
 
 lint: $(INSTALLED)
 	$(BIN)/ruff check .
@@ -31,7 +35,21 @@ lint: $(INSTALLED)
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/buf lint protos
+	$(BIN)/buf breaking protos --against protos/baseline.json
 	$(BIN)/python tools/generate.py --check
+	$(BIN)/python tools/field_tables.py --check
 
 generate: $(INSTALLED)
 	$(BIN)/python tools/generate.py
+	$(BIN)/python tools/field_tables.py
+
+# After adding to the protos, so that the addition is held too. It refuses to take in a break.
+baseline: $(INSTALLED)
+	$(BIN)/buf breaking protos --against protos/baseline.json
+	$(BIN)/buf build protos --exclude-source-info -o protos/baseline.json
+
+bench: $(INSTALLED)
+	set -e; for name in $(BENCH); do $(BIN)/python -m benchmarks.$$name $(ARGS); done
+
+chaos: $(INSTALLED)
+	$(BIN)/python -m benchmarks.chaos $(ARGS)

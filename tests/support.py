@@ -12,10 +12,10 @@ EXAMPLES = ROOT / "examples"
 
 def outside_case(name):
     """A case that holds other people's data, and so is not in the repository."""
-    folder = os.environ.get("OUTSIDE_CASES")
-    if not folder or not (Path(folder) / name).exists():
+    folder = Path(os.environ.get("OUTSIDE_CASES", ROOT.parent / "shared" / "cases"))
+    if not (folder / name).exists():
         pytest.skip(f"the outside case {name} is not in the folder named by OUTSIDE_CASES")
-    return Path(folder) / name
+    return folder / name
 
 
 def program(name):
