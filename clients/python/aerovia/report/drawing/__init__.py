@@ -1,0 +1,1 @@
+"""Charts and maps as inline SVG, whose labels are measured so that none overlaps another."""

@@ -1,0 +1,62 @@
+"""The best plan and the bound over the time of a search."""
+
+from collections.abc import Sequence
+
+from aerovia.report.content import Chart, Key, Section
+from aerovia.report.drawing.canvas import FULL_WIDTH, XY, Canvas
+from aerovia.report.drawing.palette import BLUE, ORANGE
+from aerovia.report.drawing.plot import Plot, Scale
+from aerovia.report.outcome import Objective
+from aerovia.v1.jobs_pb2 import Job, JobEvent
+
+# A quicker search has no history worth a chart.
+_LONG_S = 1.0
+# The first plans and bounds can be so far out that they would flatten all the rest.
+_SHOWN_SHARE = 0.1
+_SHOWN_GAPS = 4
+
+
+def progress_section(objective: Objective, job: Job, events: Sequence[JobEvent]) -> list[Section]:
+    if job.solve_time_s < _LONG_S or not events:
+        return []
+    moments = [*(event.job for event in events), job]
+    plans, bounds = (_changes(moments, field, objective.money.divisor) for field in ("objective", "bound"))
+    finals = [series[-1][1] for series in (plans, bounds) if series]
+    if not finals:
+        return []
+    reach = max(_SHOWN_GAPS * (max(finals) - min(finals)), _SHOWN_SHARE * abs(finals[0]))
+    shown = [value for _, value in plans + bounds if abs(value - finals[0]) <= reach]
+    plot = Plot(
+        Canvas(FULL_WIDTH, 260, "The best plan and the bound over time"),
+        Scale.covering([0, job.solve_time_s], "Seconds of search", ticks=8, snug=True),
+        Scale.covering(shown, objective.money.titled(objective.name), margin=0.05),
+    )
+    _draw_steps(plot, bounds, job.solve_time_s, ORANGE)
+    _draw_steps(plot, plans, job.solve_time_s, BLUE)
+    lead = "The best possible plan lies between the two lines."
+    if len(shown) < len(plans + bounds):
+        lead += " The earliest values are off the scale."
+    legend = [Key("Best plan found", BLUE, "line"), Key("Proven bound", ORANGE, "line")]
+    return [Section("How the search went", lead, [Chart(plot.canvas.svg(), legend)])]
+
+
+def _changes(moments: Sequence[Job], field: str, divisor: float) -> list[XY]:
+    changes: list[XY] = []
+    for moment in moments:
+        value = getattr(moment, field) / divisor
+        if moment.HasField(field) and (not changes or value != changes[-1][1]):
+            # A job that was taken over may report an earlier time than its last attempt did.
+            seconds = max(moment.solve_time_s, changes[-1][0] if changes else 0)
+            changes.append((min(seconds, moments[-1].solve_time_s), value))
+    return changes
+
+
+def _draw_steps(plot: Plot, changes: Sequence[XY], end_s: float, colour: str) -> None:
+    changes = [change for change in changes if plot.y.low <= change[1] <= plot.y.high]
+    if changes:
+        ends = [seconds for seconds, _ in changes[1:]] + [end_s]
+        steps = [
+            (at, value) for (start, value), end in zip(changes, ends, strict=True) for at in (start, end)
+        ]
+        plot.line(steps, colour)
+        plot.canvas.dots([plot.at(*change) for change in changes], 2.5, colour)

@@ -1,0 +1,58 @@
+"""Which types fly the timetable, and what that gains over the plan."""
+
+from aerovia.report.content import Column, Figure, Summary, Table, tabulate
+from aerovia.report.wording import Money, counted, number, percent, sentence, share_of, signed
+from aerovia.v1.timetable_pb2 import TimetableProblem, TimetableSolution
+
+
+def money_of(problem: TimetableProblem, plan: TimetableSolution) -> Money:
+    """A day's gain is too small a part of its profit to be shown in millions."""
+    return Money(Money.fitting(problem.currency, []).currency, decimals=2 if plan.revenue < 1e5 else 0)
+
+
+def summarise(problem: TimetableProblem, plan: TimetableSolution) -> Summary:
+    money = money_of(problem, plan)
+    flown = sum(bool(row.aircraft) for row in plan.assignments)
+    figures = [
+        Figure(
+            "Profit", money(plan.profit), f"fares {money.bare(plan.revenue)}, cost {money.bare(plan.cost)}"
+        ),
+        Figure("Aircraft", number(plan.aircraft_used), f"{sum(row.spare for row in plan.fleet):,} spare"),
+        Figure("Passengers", number(plan.carried), f"{number(plan.spilled)} spilled"),
+        Figure("Load factor", percent(plan.load_factor), "of seats flown"),
+    ]
+    flights = counted(len(plan.assignments), "flight")
+    flights = flights if flown == len(plan.assignments) else f"{flown:,} of {flights}"
+    headline = f"Fly {flights} with {plan.aircraft_used:,} aircraft for a profit of {money(plan.profit)}."
+    if plan.HasField("gain"):
+        share = share_of(plan.gain, abs(plan.planned_profit), 2)
+        note = f"{signed(share)} on {money.bare(plan.planned_profit)}" if share else ""
+        figures.insert(1, Figure("Gain over the plan", money(plan.gain), note))
+        headline = _against_the_plan(plan, money, flights)
+    cautions = [f"The planned types cannot be flown. {sentence(plan.planned_fault)}"] * bool(
+        plan.planned_fault
+    )
+    return Summary(headline, figures, fleet_table(problem, plan), cautions)
+
+
+def _against_the_plan(plan: TimetableSolution, money: Money, flights: str) -> str:
+    if not plan.changes:
+        return f"Keep the planned types, which fly {flights} for a profit of {money(plan.profit)}."
+    return (
+        f"Change the aircraft on {len(plan.changes):,} of {counted(len(plan.assignments), 'flight')} to earn "
+        f"{money(abs(plan.gain))} {'more' if plan.gain >= 0 else 'less'} than planned."
+    )
+
+
+def fleet_table(problem: TimetableProblem, plan: TimetableSolution) -> Table:
+    money = money_of(problem, plan)
+    columns = [
+        Column("Aircraft", lambda row: row.aircraft, "left"),
+        Column("Used", lambda row: f"{row.used:,} of {row.count:,}"),
+        Column("Flights", lambda row: number(row.flights)),
+        Column("Block hours", lambda row: number(row.block_h, 1)),
+        Column("Load factor", lambda row: percent(row.load_factor, 0) if row.flights else ""),
+        Column("Spilled", lambda row: number(row.spilled)),
+        Column(money.titled("Profit"), lambda row: money.bare(row.profit)),
+    ]
+    return tabulate(plan.fleet, columns)
