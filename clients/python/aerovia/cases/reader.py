@@ -1,111 +1,117 @@
-"""Reads a case, led by the schema's descriptors."""
+"""Reads a case: a folder, a YAML or JSON file, or a workbook."""
 
-import csv
+import os
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
 
-import yaml
-
+from aerovia.cases.draft import Draft
+from aerovia.cases.faults import MAX_LISTED, Refusal, Remarks
+from aerovia.cases.fill import fill
+from aerovia.cases.overrides import override_keys
+from aerovia.cases.schema import KINDS
+from aerovia.cases.sources import read_files
+from aerovia.cases.tables import Table
+from aerovia.cases.written_units import DENSITY, density_of, keep_display_units
+from aerovia.v1.common_pb2 import Finding
 from aerovia.v1.jobs_pb2 import Problem
 
-LB, GAL = 0.45359237, 3.785411784
+
+class Case:
+    """A problem that was read from files, and the way back from its fields to them."""
+
+    def __init__(self, draft: Draft) -> None:
+        self.problem: Problem = draft.problem
+        self.warnings: list[str] = draft.remarks.warnings
+        self._draft = draft
+
+    def locate(self, path: str) -> str:
+        """Where a field was written, such as `legs.csv, row 4, column origin` for `legs[2].origin`.
+
+        The path may start with `problem.<kind>.`, as those from the service do.
+        """
+        return self._draft.layout.find(_inside(path))[0]
 
 
 class CaseError(Exception):
-    def __init__(self, faults: list[str]) -> None:
-        super().__init__("\n".join(faults))
-        self.faults = faults
+    """A case that cannot be read. Each of its `faults` names a place and a cause."""
+
+    def __init__(self, faults: Sequence[str], draft: Draft | None = None) -> None:
+        self.faults = list(dict.fromkeys(faults))
+        if len(faults) >= MAX_LISTED:
+            self.faults.append("There may be more faults; mend these first.")
+        super().__init__("\n".join(self.faults))
+        self._draft = draft if draft and not draft.remarks.has_holes else None
+
+    @property
+    def readable(self) -> Problem | None:
+        """The problem without its faulty cells, unless too much is missing for it to be worth validating."""
+        return self._draft and self._draft.problem
+
+    def further_faults(self, findings: Iterable[Finding]) -> list[str]:
+        """The faults that validation found in `readable`, but not those that only echo the reader's."""
+        if not self._draft:
+            return []
+        found = []
+        for finding in findings:
+            path = _inside(finding.field)
+            where, is_filled = self._draft.layout.find(path)
+            is_echo = any(fault.startswith(f"{where}: ") for fault in self.faults)
+            is_whole = re.split(r"[.\[]", path)[0] not in self._draft.troubled
+            if path and not is_echo and (is_whole or (is_filled and "." in path)):
+                found.append(f"{where}: {finding.message}")
+        return found
 
 
-@dataclass
-class Case:
-    problem: Problem
-    warnings: list[str] = field(default_factory=list)
-
-    def locate(self, path: str) -> str:
-        return path
+def _inside(path: str) -> str:
+    return re.sub(rf"^problem(\.({'|'.join(KINDS)}))?(\.|$)", "", path)
 
 
-def read_case(path: str | Path, overrides: Mapping[str, object] | None = None) -> Case:
-    path = Path(path)
-    tree = yaml.load((path / "case.yaml" if path.is_dir() else path).read_bytes(), yaml.CBaseLoader)
-    for table in path.glob("*.csv"):
-        tree[table.stem] = _rows(table)
-    for key, value in (overrides or {}).items():
-        *parents, last = key.split(".")
-        node = tree
-        for parent in parents:
-            node = node.setdefault(parent, {})
-        node[last] = yaml.load(value if isinstance(value, str) else yaml.dump(value), yaml.CBaseLoader)
-    aircraft = tree["aircraft"] if isinstance(tree.get("aircraft"), dict) else {}
-    density = float(aircraft.get("fuel_density_kg_per_l", 0))
-    density = density or float(aircraft.get("fuel_density_lb_per_gal", "nan")) * LB / GAL
-    problem = Problem()
-    _fill(getattr(problem, tree.pop("kind")), tree, density)
-    return Case(problem)
+def read_case(path: str | os.PathLike[str], overrides: Mapping[str, object] | None = None) -> Case:
+    """Reads a case, or raises `CaseError` with every fault in its files.
+
+    An override's key may be dotted or in a sister unit. Its value is read as YAML if it is text.
+    Whether the problem makes sense is for the service to say.
+    """
+    return Case(CaseFiles(Path(path)).draft(overrides or {}))
 
 
-def _rows(table: Path) -> list[dict[str, str]]:
-    rows = list(csv.DictReader(table.read_text("utf-8").splitlines()))
-    years = [name for name in rows[0] if name.isdigit()]
-    if not years:
-        return rows
-    return [
-        {**{key: row[key] for key in row if key not in years}, "year": year, "seats": row[year]}
-        for row in rows
-        for year in years
-    ]
+class CaseFiles:
+    """A case's files, parsed once for any number of variants."""
 
+    def __init__(self, path: Path) -> None:
+        remarks = Remarks()
+        try:
+            self._files = read_files(path, remarks)
+        except Refusal as refusal:
+            raise CaseError([*remarks.faults, str(refusal)]) from refusal
+        self._drafts: dict[float, Draft] = {}
 
-def _resolve(message: Any, key: str, density: float) -> tuple[Any, float]:
-    sisters = {
-        "$": ("", 1.0),
-        "_lb_per_gal$": ("_kg_per_l", LB / GAL),
-        "_per_l$": ("_per_kg", 1 / density),
-        "_per_gal$": ("_per_kg", 1 / density / GAL),
-        "_per_lb$": ("_per_kg", 1 / LB),
-        "_lb(?=_|$)": ("_kg", LB),
-        "_l(?=_|$)": ("_kg", density),
-        "_gal(?=_|$)": ("_kg", density * GAL),
-        "_in$": ("_m", 0.0254),
-        "_nm$": ("_km", 1.852),
-    }
-    for pattern, (unit, factor) in sisters.items():
-        if found := message.DESCRIPTOR.fields_by_name.get(re.sub(pattern, unit, key)):
-            return found, factor
-    raise CaseError([f"{key} is not a field of {message.DESCRIPTOR.name}"])
+    def draft(self, overrides: Mapping[str, object], scenario: Table | None = None) -> Draft:
+        remarks = Remarks()
+        layers = [override_keys(overrides, KINDS[self._files.kind], remarks)] if overrides else []
+        layers += [scenario] if scenario else []
+        try:
+            draft = self._overridden(layers, 0.0)
+            # The density may come after the volumes that it converts, or from an override.
+            if draft.volumes and (density := density_of(draft)):
+                draft = self._overridden(layers, density)
+        except Refusal as refusal:
+            raise CaseError([*self._files.remarks.faults, *remarks.faults, str(refusal)]) from refusal
+        if draft.volumes and not draft.density_kg_per_l:
+            cause = f"a volume needs the fuel's density: give {DENSITY}, above 0"
+            draft.remarks.refuse(Refusal(f"{draft.volumes[0]}: {cause}"))
+        if faults := remarks.faults + draft.remarks.faults:
+            raise CaseError(faults, draft)
+        keep_display_units(draft)
+        return draft
 
-
-def _fill(message: Any, tree: dict[str, Any], density: float) -> None:
-    message.SetInParent()
-    for key, value in tree.items():
-        found, factor = _resolve(message, key, density)
-        target = getattr(message, found.name)
-        if value == "":
-            continue
-        if found.message_type and found.message_type.GetOptions().map_entry:
-            entry = found.message_type.fields_by_name["value"]
-            target.update({name: _scalar(entry, item, factor) for name, item in value.items()})
-        elif found.message_type and found.is_repeated:
-            for row in value:
-                _fill(target.add(), row, density)
-        elif found.message_type:
-            _fill(target, value, density)
-        elif found.is_repeated:
-            items = value.split(";") if isinstance(value, str) else value
-            target.extend(_scalar(found, item, factor) for item in items)
-        else:
-            setattr(message, found.name, _scalar(found, value, factor))
-
-
-def _scalar(found: Any, text: str, factor: float) -> Any:
-    if found.enum_type:
-        return next(choice.number for choice in found.enum_type.values if choice.name.endswith(text.upper()))
-    if found.type == found.TYPE_BOOL:
-        return text.lower() in ("yes", "true", "1")
-    if found.type == found.TYPE_STRING:
-        return text
-    return float(text) * factor if found.type == found.TYPE_DOUBLE else int(text)
+    def _overridden(self, layers: list[Table], density_kg_per_l: float) -> Draft:
+        if density_kg_per_l not in self._drafts:
+            draft = Draft(self._files.kind, density_kg_per_l, self._files.remarks.copy())
+            fill(draft, self._files.keys)
+            self._drafts[density_kg_per_l] = draft
+        draft = self._drafts[density_kg_per_l].copy()
+        for keys in layers:
+            fill(draft, keys, overriding=True)
+        return draft

@@ -1,0 +1,1 @@
+"""Parsers: each turns one file format into cells, and knows nothing of the schema."""
