@@ -50,7 +50,8 @@ def kind_of(problem: jobs.Problem) -> tuple[str, Any]:
 
 def objective_of(problem: jobs.Problem, job: jobs.Job) -> Objective:
     kind, case = kind_of(problem)
-    money = Money.fitting(case.currency, [job.objective if job.HasField("objective") else job.bound])
+    size = job.objective if job.HasField("objective") else job.bound
+    money = Money.fitting(case.currency, [size], in_millions=kind == "network")
     if kind == "routes" and case.objective == ROUTES_OBJECTIVE_SEATS:
         return Objective("Passengers", "carries more than", Money(""))
     if kind in ("routes", "timetable"):

@@ -1,6 +1,7 @@
 """The best plan and the bound over the time of a search."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 from aerovia.report.content import Chart, Key, Section
 from aerovia.report.drawing.canvas import FULL_WIDTH, XY, Canvas
@@ -20,7 +21,8 @@ def progress_section(objective: Objective, job: Job, events: Sequence[JobEvent])
     if job.solve_time_s < _LONG_S or not events:
         return []
     moments = [*(event.job for event in events), job]
-    plans, bounds = (_changes(moments, field, objective.money.divisor) for field in ("objective", "bound"))
+    plans = _changes(moments, "objective", objective.money.divisor)
+    bounds = _changes(moments, "bound", objective.money.divisor)
     finals = [series[-1][1] for series in (plans, bounds) if series]
     if not finals:
         return []
@@ -40,7 +42,7 @@ def progress_section(objective: Objective, job: Job, events: Sequence[JobEvent])
     return [Section("How the search went", lead, [Chart(plot.canvas.svg(), legend)])]
 
 
-def _changes(moments: Sequence[Job], field: str, divisor: float) -> list[XY]:
+def _changes(moments: Sequence[Job], field: Literal["objective", "bound"], divisor: float) -> list[XY]:
     changes: list[XY] = []
     for moment in moments:
         value = getattr(moment, field) / divisor

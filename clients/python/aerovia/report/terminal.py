@@ -1,12 +1,17 @@
-"""The short form of a report, for a terminal. Users' text goes in as `Text`, so it is never read as markup."""
+"""The short form of a report, for a terminal. All text goes in as `Text`, so none is read as markup."""
+
+from collections.abc import Sequence
 
 from rich import box
 from rich.console import Group, RenderableType
 from rich.table import Table as Grid
 from rich.text import Text
 
+from aerovia.cases.comparison import Comparison
 from aerovia.report import outcome
-from aerovia.report.content import Key, Summary, Table
+from aerovia.report.comparison.details import detail_tables
+from aerovia.report.comparison.summary import Ranking
+from aerovia.report.content import Bar, Cell, Key, Summary, Table
 from aerovia.report.wording import printable, shortened
 from aerovia.v1.jobs_pb2 import Job, Problem
 
@@ -16,37 +21,59 @@ _TONES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
 
 def summary(problem: Problem, job: Job) -> RenderableType:
     _, case = outcome.kind_of(problem)
-    return _shown(case.name, outcome.summarise(problem, job), outcome.verdict(problem, job), _MAX_ROWS)
+    content = outcome.summarise(problem, job)
+    table = _table(content.table, _MAX_ROWS) if content.table else []
+    return _framed(case.name, content, table, outcome.verdict(problem, job))
 
 
-def _shown(title: str, summary: Summary, verdict: outcome.Verdict, most_rows: int) -> RenderableType:
-    parts: list[RenderableType] = [_text(shortened(title, 200), "dim")] if title else []
-    parts += [_text(summary.headline, "bold"), Text()]
-    if summary.figures:
-        figures = Grid.grid(padding=(0, 2))
-        for figure in summary.figures:
-            figures.add_row(_text(figure.label), _text(figure.value, "bold"), _text(figure.note, "dim"))
-        parts += [figures, Text()]
-    if summary.table and summary.table.rows:
-        parts += [*_table(summary.table, most_rows), Text()]
-    parts.append(
-        _text(f"{verdict.badge}. ", _TONES[verdict.tone]) + Text(printable(verdict.text), "not bold default")
+def comparison_table(comparison: Comparison, currency: str = "") -> RenderableType:
+    ranking = Ranking(comparison, currency)
+    tables = [ranking.table(), *detail_tables(ranking), ranking.notes()]
+    body = [part for table in tables for part in _table(table, len(table.rows))]
+    return _framed(comparison.name, ranking.summary(), body, ranking.verdict())
+
+
+def _framed(title: str, content: Summary, body: Sequence[RenderableType], verdict: outcome.Verdict) -> Group:
+    figures = Grid.grid(padding=(0, 2))
+    for figure in content.figures:
+        figures.add_row(_text(figure.label), _text(figure.value, "bold"), _text(figure.note, "dim"))
+    return Group(
+        *([_text(shortened(title, 200), "dim")] if title else []),
+        _text(content.headline, "bold"),
+        Text(),
+        *([figures, Text()] if content.figures else []),
+        *body,
+        Text.assemble((f"{verdict.badge}. ", _TONES[verdict.tone]), printable(verdict.text)),
+        *(_text(caution, "yellow") for caution in content.cautions),
     )
-    return Group(*parts, *(_text(caution, "yellow") for caution in summary.cautions))
 
 
 def _table(table: Table, most_rows: int) -> list[RenderableType]:
+    if not table.rows:
+        return []
     grid = Grid(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
-    shown = [index for index, cell in enumerate(table.rows[0]) if isinstance(cell, str | Key)]
-    for index in shown:
-        column = table.columns[index]
-        # A figure is never cut or folded: the words give way.
-        widest = max(len(str(row[index])) for row in table.rows) if column.align == "right" else None
-        grid.add_column(_text(column.title), justify=column.align, overflow="fold", min_width=widest)
-    for row in table.rows[:most_rows]:
-        grid.add_row(*(_text(shortened(getattr(row[i], "text", str(row[i])), 120)) for i in shown))
-    more = max(0, len(table.rows) - most_rows) + table.rows_left_out
-    return [grid, _text(f"and {more:,} more", "dim")] if more else [grid]
+    shown = [
+        (column, [_words(cell) for cell in cells])
+        for column, *cells in zip(table.columns, *table.rows[:most_rows], strict=True)
+        if not any(isinstance(cell, Bar) for cell in cells)
+    ]
+    for column, cells in shown:
+        # A figure is never folded: its title wraps over it, and the words give way.
+        width = max(map(len, [*cells, *column.title.split()])) if column.align == "right" else None
+        grid.add_column(_text(column.title), justify=column.align, overflow="fold", width=width)
+    for row in zip(*(cells for _, cells in shown), strict=True):
+        grid.add_row(*map(_text, row))
+    more = len(table.rows[most_rows:]) + table.rows_left_out
+    return [
+        *([_text(table.title, "bold")] if table.title else []),
+        grid,
+        *([_text(f"and {more:,} more", "dim")] if more else []),
+        Text(),
+    ]
+
+
+def _words(cell: Cell) -> str:
+    return shortened(cell.text if isinstance(cell, Key) else str(cell), 400)
 
 
 def _text(text: str, style: str = "") -> Text:

@@ -79,10 +79,10 @@ class Money:
     decimals: int = 0
 
     @classmethod
-    def fitting(cls, currency: str, sums: Iterable[float]) -> "Money":
+    def fitting(cls, currency: str, sums: Iterable[float], in_millions: bool = False) -> "Money":
         largest = max(map(abs, sums), default=0)
         currency = shortened(currency, 12)
-        if largest >= _MILLIONS_FROM:
+        if in_millions and largest >= _MILLIONS_FROM:
             return cls(currency, 1e6, 1 if largest >= 100 * _MILLIONS_FROM else 2)
         return cls(currency, 1, 2 if largest < _CENTS_BELOW else 0)
 

@@ -9,7 +9,7 @@ from aerovia.v1.network_pb2 import NetworkProblem, NetworkSolution
 
 
 def money_of(problem: NetworkProblem, plan: NetworkSolution) -> Money:
-    return Money.fitting(problem.currency, [plan.costs.total + plan.costs.penalty])
+    return Money.fitting(problem.currency, [plan.costs.total + plan.costs.penalty], in_millions=True)
 
 
 def base_colours(problem: NetworkProblem, plan: NetworkSolution) -> dict[str, str]:
@@ -25,9 +25,10 @@ def summarise(problem: NetworkProblem, plan: NetworkSolution) -> Summary:
     discount = f", discounted at {percent(problem.discount_rate)}" if problem.discount_rate else ""
     seats, peak = sum(row.seats for row in plan.years), max(plan.years, key=lambda row: row.helicopters)
     per_seat = f"{Money(money.currency, decimals=2)(costs.total / seats)} a seat" if seats else ""
+    built = f"in {counted(len(_built(plan)), 'base')}" if _built(plan) else ""
     figures = [
         Figure("Cost", money(costs.total), period + discount),
-        Figure("Of which investment", money(costs.investment), f"in {counted(len(_built(plan)), 'base')}"),
+        Figure("Of which investment", money(costs.investment), built),
         Figure("Helicopters", number(peak.helicopters), f"at the peak, in {peak.year}"),
         Figure("Seats", number(seats), per_seat + (", discounted" if discount and seats else "")),
     ]

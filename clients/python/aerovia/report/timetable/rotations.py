@@ -64,7 +64,7 @@ def rotations_section(problem: TimetableProblem, plan: TimetableSolution) -> Sec
             title = shortened(aircraft) + (", continued" if first else "")
             svg = _chart(title, rotations[first : first + size], stretches, changed, clock)
             charts.append(Chart(svg, title=title))
-    lead = "A row is one aircraft's day, from the airport at its left. A bar is a flight, marked with where it lands."
+    lead = "A row is an aircraft's day, from the airport at its left. Each flight shows where it lands."
     lead += f" Times are {plan.clock}." if plan.clock else ""
     if len(shown) < len(plan.rotations):
         lead += f" These are the first {len(shown):,} of {len(plan.rotations):,}."

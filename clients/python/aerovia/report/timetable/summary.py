@@ -6,8 +6,7 @@ from aerovia.v1.timetable_pb2 import TimetableProblem, TimetableSolution
 
 
 def money_of(problem: TimetableProblem, plan: TimetableSolution) -> Money:
-    """A day's gain is too small a part of its profit to be shown in millions."""
-    return Money(Money.fitting(problem.currency, []).currency, decimals=2 if plan.revenue < 1e5 else 0)
+    return Money.fitting(problem.currency, [plan.revenue, plan.cost])
 
 
 def summarise(problem: TimetableProblem, plan: TimetableSolution) -> Summary:
