@@ -37,11 +37,12 @@ def _framed(title: str, content: Summary, body: Sequence[RenderableType], verdic
     figures = Grid.grid(padding=(0, 2))
     for figure in content.figures:
         figures.add_row(_text(figure.label), _text(figure.value, "bold"), _text(figure.note, "dim"))
+    top: list[RenderableType] = [_text(shortened(title, 200), "dim")] if title else []
+    top += [_text(content.headline, "bold"), Text()]
+    if content.figures:
+        top += [figures, Text()]
     return Group(
-        *([_text(shortened(title, 200), "dim")] if title else []),
-        _text(content.headline, "bold"),
-        Text(),
-        *([figures, Text()] if content.figures else []),
+        *top,
         *body,
         Text.assemble((f"{verdict.badge}. ", _TONES[verdict.tone]), printable(verdict.text)),
         *(_text(caution, "yellow") for caution in content.cautions),

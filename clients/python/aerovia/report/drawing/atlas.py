@@ -97,7 +97,16 @@ class Atlas:
         view = east - across, north - up, east + across, north + up
         land, borders = ("".join(map(self._framed, outlines(layer, view))) for layer in ("land", "borders"))
         canvas.box((0, 0), (canvas.width, canvas.height), SEA)
-        canvas.shape("path", d=land, fill=LAND, fill_rule="evenodd", stroke=SHORE, stroke_width=0.7)
+        # The fill goes over the stroke, and so hides the seam where Antarctica meets itself.
+        canvas.shape(
+            "path",
+            d=land,
+            fill=LAND,
+            fill_rule="evenodd",
+            stroke=SHORE,
+            stroke_width=1.6,
+            paint_order="stroke",
+        )
         canvas.shape("path", d=borders, stroke=PALE, stroke_width=0.8)
         canvas.shape("rect", width=canvas.width, height=canvas.height, stroke=PALE, stroke_width=2)
         if 2 * up < _SCALE_BAR_BELOW_DEG:

@@ -20,7 +20,7 @@ Box = tuple[float, float, float, float]
 _LINE_HEIGHT = 1.25
 _CELL_PX = 60
 _LABEL_WIDTH = 150
-_LABEL_REACHES = (8, 20, 36, 54)
+_LABEL_REACHES = (9, 20, 36, 54)
 _DIRECTIONS = [(math.cos(step * math.pi / 6), math.sin(step * math.pi / 6)) for step in range(12)]
 
 
@@ -80,7 +80,8 @@ class Canvas:
         text = printable(text)
         width, half = width_of(text, size), size * _LINE_HEIGHT / 2
         left = at[0] - anchor * width
-        box = (left - 1, at[1] - half, left + width + 1, at[1] + half)
+        space = 3 if style == "name" else 1
+        box = (left - space, at[1] - half, left + width + space, at[1] + half)
         if not text.strip() or not self._is_free(box):
             return False
         self.reserve(box)

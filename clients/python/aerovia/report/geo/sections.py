@@ -1,11 +1,12 @@
 """The routes on a map, their legs, and the matrix."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 
 from aerovia.report.content import MAX_ROWS, Chart, Column, Columns, Key, Section, Table, tabulate
 from aerovia.report.drawing.atlas import CREDIT, Atlas, Position, extent, great_circle, positions_of
-from aerovia.report.drawing.canvas import FULL_WIDTH, HALF_WIDTH
+from aerovia.report.drawing.canvas import FULL_WIDTH, HALF_WIDTH, XY
 from aerovia.report.drawing.palette import INK, colours_for
 from aerovia.report.geo.summary import ENDS, LENGTHS
 from aerovia.report.wording import number, shortened
@@ -79,10 +80,11 @@ def _map(
         ]
         for route in routes
     }
-    passed = [position for arcs in courses.values() for arc in arcs for position in arc]
+    arcs = [arc for course in courses.values() for arc in course]
+    passed = [position for arc in arcs for position in arc]
     atlas = Atlas([*positions.values(), *passed], width, heights, title or "The routes on a map")
-    for name, arcs in courses.items():
-        data = "".join(map(atlas.course, arcs))
+    for name, course in courses.items():
+        data = "".join(map(atlas.course, course))
         atlas.canvas.shape("path", name, d=data, stroke=colours[name], stroke_width=2.2)
     points = {name: atlas.at(position) for name, position in positions.items()}
     if len(points) > _MAX_NAMED:
@@ -91,8 +93,18 @@ def _map(
         for name, point in points.items():
             atlas.canvas.marker(point, 3.5, INK, name)
         for name, point in points.items():
-            atlas.canvas.label(point, name)
+            atlas.canvas.label(point, name, _clear_side(atlas, positions[name], arcs))
     return Chart(atlas.canvas.svg(), title=title)
+
+
+def _clear_side(atlas: Atlas, position: Position, arcs: Sequence[Sequence[Position]]) -> XY:
+    """Away from the lines that end here, and otherwise to the right."""
+    (x, y), across, down = atlas.at(position), 0.2, 0.0
+    for arc in arcs:
+        for end, neighbour in ((arc[0], arc[1]), (arc[-1], arc[-2])):
+            if end == position and (length := math.dist((x, y), near := atlas.at(neighbour))):
+                across, down = across + (x - near[0]) / length, down + (y - near[1]) / length
+    return across, down
 
 
 def _matrix(problem: GeoProblem, plan: GeoSolution) -> Table:

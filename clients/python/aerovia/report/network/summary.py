@@ -35,7 +35,7 @@ def summarise(problem: NetworkProblem, plan: NetworkSolution) -> Summary:
     cautions = []
     if costs.penalty:
         cautions.append(
-            f"The search also counted an opening penalty of {money(costs.penalty)}, which is not money spent. "
+            f"The search also counts an opening penalty of {money(costs.penalty)}, which is not money spent. "
             f"The gap and the bound are of the sum, {money(costs.total + costs.penalty)}."
         )
     headline = f"{_decision(problem, plan)} The plan costs {money(costs.total)} {period}."
