@@ -1,4 +1,4 @@
-"""Writes docs/fields/<kind>.md from the protos' comments. With --check, fails if what is committed is stale."""
+"""Writes docs/fields/<kind>.md from the protos. With --check, fails if what is committed is stale."""
 
 import sys
 from pathlib import Path
@@ -52,8 +52,8 @@ def sections(title: str, schema: Schema, with_sisters: bool) -> list[str]:
 def page(kind: str) -> str:
     parts = [
         f"# Fields of `kind: {kind}`",
-        "Generated from the protos by `tools/field_tables.py`. [Cases and results](../cases.md) says how to write"
-        " them in files.",
+        "Generated from the protos by `tools/field_tables.py`. [Cases and results](../cases.md)"
+        " says how to write them in files.",
         *sections("Case", KINDS[kind], with_sisters=True),
         *sections("Solution", Solution.DESCRIPTOR.fields_by_name[kind].message_type, with_sisters=False),
     ]

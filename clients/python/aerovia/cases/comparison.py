@@ -156,7 +156,7 @@ def comparison_json(comparison: Comparison) -> dict[str, Any]:
 
 
 def write_comparison(folder: str | os.PathLike[str], comparison: Comparison) -> None:
-    """Writes comparison.json, comparison.csv with a row for each scenario, and comparison.xlsx with a column."""
+    """Writes comparison.json, .csv (a row for each scenario) and .xlsx (a column for each)."""
     folder = Path(folder)
     folder.mkdir(parents=True, exist_ok=True)
     figures = _figures(comparison)

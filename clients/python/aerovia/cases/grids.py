@@ -43,7 +43,7 @@ def table_in(grid: Grid, schema: Schema, remarks: Remarks) -> Table:
     headers = [cell.cause if isinstance(cell, Unreadable) else name_text(cell) for cell in grid.rows[top]]
     _check_titles(grid, top, headers, schema, remarks)
     rows, numbers = _data_rows(grid, top, headers, remarks)
-    width = max(map(len, [headers, *rows]))
+    width = max(len(headers), max(map(len, rows), default=0))
     if width > MAX_COLUMNS or width * len(rows) > MAX_CELLS:
         raise Refusal(f"{grid.source.name}: has more than {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells")
 
@@ -55,7 +55,8 @@ def table_in(grid: Grid, schema: Schema, remarks: Remarks) -> Table:
         return Column(name, cells, grid.source, lambda row: where(row, name), heading)
 
     table = Table(grid.source, len(rows), [], where)
-    for position, (header, *cells) in enumerate(zip_longest(headers, *rows)):
+    for position, (header, found) in enumerate(zip_longest(headers, zip_longest(*rows))):
+        cells = found or [None] * len(rows)
         if header and not (header == "Unnamed: 0" and _are_row_numbers(cells)):
             table.columns.append(column(header, cells))
         elif not (position == 0 and _are_row_numbers(cells)):

@@ -84,66 +84,83 @@ def read_numbers(texts: Collection[str], marks: Marks, is_whole: bool) -> Number
     for text in proving[fewer]:
         del result.values[text]
         result.faults[text] = (
-            f"{quoted(text)} needs a decimal {_MARK_NAMES[fewer]}, but {quoted(proving[more][0])} in the same "
-            f"column needs a decimal {_MARK_NAMES[more]}; write them alike"
+            f"{quoted(text)} needs a decimal {_MARK_NAMES[fewer]}, but {quoted(proving[more][0])} "
+            f"in the same column needs a decimal {_MARK_NAMES[more]}; write them alike"
         )
     if doubtful:
-        _settle(doubtful, more if proving[more] else "", marks, is_whole, result)
+        _settle(_Doubt(doubtful, result.values), more if proving[more] else "", marks, is_whole, result)
     return result
 
 
-def _settle(
-    doubtful: dict[str, dict[str, float]], proven: str, marks: Marks, is_whole: bool, result: Numbers
-) -> None:
-    """Reads the texts like `1.500`, whose one mark may be a decimal mark or a thousands mark."""
-    written = {text: "." if "." in text else "," for text in doubtful}
-    plain = [value for text, value in result.values.items() if "." not in text and "," not in text]
-    # No number format gives both 1.500 for one and a half and a bare 600, but a thousands format does.
-    padded = [text for text in doubtful if re.search(r"[.,][0-9][0-9]0", text)]
-    looks_grouped = bool(padded and plain) and max(plain) < 1000
-    fractional = any(not doubtful[text][mark].is_integer() for text, mark in written.items())
+class _Doubt:
+    """A column's texts like `1.500`, whose one sign may be a decimal mark or a thousands mark."""
 
-    mark = proven or _only(marks.proofs)
+    def __init__(self, texts: dict[str, dict[str, float]], others: dict[str, float]) -> None:
+        self.texts = texts
+        signs = {_sign(text) for text in texts}
+        # Empty if the column has both.
+        self.sign = signs.pop() if len(signs) == 1 else ""
+        self.others = [abs(value) for value in others.values()]
+        self.bare = [abs(value) for text, value in others.items() if not _sign(text)]
+
+    def has_fractions(self) -> bool:
+        return any(not found[self.sign].is_integer() for found in self.texts.values())
+
+    def looks_grouped(self) -> bool:
+        """No format shows both 1.500 for one and a half and a bare 600, but one with thousands marks does."""
+        is_padded = any(re.search(r"[.,][0-9][0-9]0", text) for text in self.texts)
+        return is_padded and bool(self.bare) and max(self.bare) < 1000
+
+    def stands_out(self, mark: str) -> bool:
+        """A cell typed with the other mark comes out a thousand times off its neighbours."""
+        sizes, others = [abs(found[mark]) for found in self.texts.values()], list(filter(None, self.others))
+        return bool(others) and (min(sizes) > 100 * max(others) or 100 * max(sizes) < min(others))
+
+
+def _settle(doubt: _Doubt, proven: str, marks: Marks, is_whole: bool, result: Numbers) -> None:
     is_guess = False
     if marks.is_defined:
-        mark = _defined_mark(set(written.values()), marks)
-    elif not mark and not marks.proofs and len(set(written.values())) == 1:
-        [sign] = set(written.values())
-        if is_whole and (fractional or sign != marks.usual):
-            mark = _OTHER[sign]
-        elif not (mark := _only(marks.kin_proofs)):
-            is_guess = bool(plain)
-            if looks_grouped != (sign == marks.usual):
-                mark = _OTHER[sign] if looks_grouped else sign
-
+        mark = _defined_mark(doubt.sign, marks)
+    elif proven or marks.proofs or not doubt.sign:
+        mark = proven or _only(marks.proofs)
+    elif is_whole and (doubt.has_fractions() or doubt.sign != marks.usual):
+        mark = _OTHER[doubt.sign]
+    elif not (mark := _only(marks.kin_proofs)):
+        mark, is_guess = _mark_by_habit(doubt, marks), bool(doubt.bare)
     if not mark:
-        for text, found in doubtful.items():
-            small, large = sorted(found.values(), key=abs)
-            result.faults[text] = (
-                f"{quoted(text.strip())} could be {small:g} or {large:.0f}, and the file's other numbers do not "
-                f"settle it; write {large:.0f}, or {f'{small:.4f}'.replace('.', written[text])}"
-            )
+        result.faults |= {text: _ambiguity(text, found) for text, found in doubt.texts.items()}
         return
-    largest = max(map(abs, result.values.values()), default=0.0)
-    result.values |= {text: found[mark] for text, found in doubtful.items()}
-    first = next(iter(doubtful))
-    smallest = min(abs(found[mark]) for found in doubtful.values())
-    # One cell typed with the other mark is a thousand times off its neighbours.
-    stands_out = bool(largest) and (
-        smallest * 100 < min(filter(None, plain), default=0)
-        if written[first] == mark
-        else smallest > 100 * largest
-    )
-    if is_guess or (stands_out and not is_whole):
-        result.warnings[first] = (
-            f"{quoted(first.strip())} is read as {doubtful[first][mark]:g}, with a decimal {_MARK_NAMES[mark]}"
-        )
+    result.values |= {text: found[mark] for text, found in doubt.texts.items()}
+    if is_guess or doubt.stands_out(mark):
+        text = next(iter(doubt.texts))
+        cause = f"is read as {result.values[text]:g}, taking the {_MARK_NAMES[mark]} as the decimal mark"
+        result.warnings[text] = f"{quoted(text.strip())} {cause}"
 
 
-def _defined_mark(written: set[str], marks: Marks) -> str:
-    if written == {"."} and "," not in marks.proofs:
+def _defined_mark(sign: str, marks: Marks) -> str:
+    if sign == "." and "," not in marks.proofs:
         return "."
-    return "," if written == {","} and _only(marks.proofs) == "," else ""
+    return "," if sign == "," == _only(marks.proofs) else ""
+
+
+def _mark_by_habit(doubt: _Doubt, marks: Marks) -> str:
+    """With no proof, the delimiter's usual mark and the look of the column must not disagree."""
+    if doubt.looks_grouped():
+        return "" if doubt.sign == marks.usual else _OTHER[doubt.sign]
+    return doubt.sign if doubt.sign == marks.usual else ""
+
+
+def _ambiguity(text: str, found: dict[str, float]) -> str:
+    small, large = sorted(found.values(), key=abs)
+    padded = f"{small:.4f}".replace(".", _sign(text))
+    return (
+        f"{quoted(text.strip())} could be {small:g} or {large:.0f}, and the file's other numbers do not "
+        f"settle it; write {padded} or {large:.0f}"
+    )
+
+
+def _sign(text: str) -> str:
+    return "." if "." in text else "," if "," in text else ""
 
 
 def _only(proven: dict[str, str]) -> str:

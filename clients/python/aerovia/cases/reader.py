@@ -1,8 +1,10 @@
 """Reads a case: a folder, a YAML or JSON file, or a workbook."""
 
+import gc
 import os
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 
 from aerovia.cases.draft import Draft
@@ -46,7 +48,7 @@ class CaseError(Exception):
     @property
     def readable(self) -> Problem | None:
         """The problem without its faulty cells, unless too much is missing for it to be worth validating."""
-        return self._draft and self._draft.problem
+        return self._draft.problem if self._draft else None
 
     def further_faults(self, findings: Iterable[Finding]) -> list[str]:
         """The faults that validation found in `readable`, but not those that only echo the reader's."""
@@ -76,9 +78,22 @@ def read_case(path: str | os.PathLike[str], overrides: Mapping[str, object] | No
     return Case(CaseFiles(Path(path)).draft(overrides or {}))
 
 
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """Looking for cycles among a large case's cells, which have none, takes a third of the time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
 class CaseFiles:
     """A case's files, parsed once for any number of variants."""
 
+    @_no_collecting()
     def __init__(self, path: Path) -> None:
         remarks = Remarks()
         try:
@@ -87,6 +102,7 @@ class CaseFiles:
             raise CaseError([*remarks.faults, str(refusal)]) from refusal
         self._drafts: dict[float, Draft] = {}
 
+    @_no_collecting()
     def draft(self, overrides: Mapping[str, object], scenario: Table | None = None) -> Draft:
         remarks = Remarks()
         layers = [override_keys(overrides, KINDS[self._files.kind], remarks)] if overrides else []

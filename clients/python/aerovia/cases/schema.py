@@ -134,8 +134,8 @@ def suggest(schema: Schema, name: str) -> Target | None:
 
 
 @cache
-def yearly_field(schema: Schema) -> Field | None:
-    """For a table that may have a column for each year, the field that those columns hold."""
+def yearly_field(schema: Schema) -> Field:
+    """The field that a column for each year holds, or None for a table that cannot have them."""
     numbers = [field for field in schema.fields if is_number(field) and field.name != "year"]
     return numbers[0] if "year" in schema.fields_by_name and len(numbers) == 1 else None
 

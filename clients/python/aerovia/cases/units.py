@@ -4,6 +4,7 @@ import re
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
+from typing import Any
 
 from google.protobuf.descriptor import FieldDescriptor
 
@@ -38,14 +39,16 @@ class Unit:
 
 
 @cache
-def spellings(field: FieldDescriptor) -> tuple[Unit, ...]:
+def spellings(field: Any) -> tuple[Unit, ...]:
     """The field's own name, then its sisters."""
     is_map = field.message_type and field.message_type.GetOptions().map_entry
     value = field.message_type.fields_by_name["value"] if is_map and field.message_type else field
     if value.type != FieldDescriptor.TYPE_DOUBLE:
         return (Unit(field.name),)
     words = field.name.split("_")
-    is_fuel = bool(_FUEL.search(field.name)) and "l" not in words and "tankering" in field.file.name
+    # No other kind has a density.
+    is_tankering = "tankering" in field.file.name
+    is_fuel = bool(_FUEL.search(field.name)) and "l" not in words and is_tankering
     found = [Unit(words[0])]
     for before, word in pairwise(words):
         power = -1 if before == "per" else 1

@@ -1,6 +1,7 @@
 """The reader's one exception: a table with a column for each year is turned into rows."""
 
 from collections.abc import Sequence
+from typing import Any
 
 from google.protobuf.message import Message
 
@@ -37,7 +38,7 @@ def are_years_sound(
 
 
 def add_yearly_rows(
-    holder: Message, field: Field, shared: Sequence[Message], years: list[Column], reader: ColumnReader
+    holder: Message, field: Field, shared: Sequence[Any], years: list[Column], reader: ColumnReader
 ) -> None:
     """Adds, for each of the `shared` rows and each year, a copy of the row with that year and its value.
 

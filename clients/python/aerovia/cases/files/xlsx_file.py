@@ -10,14 +10,13 @@ import zipfile
 import zlib
 from bisect import bisect_left, bisect_right
 from functools import lru_cache
-from xml.etree.ElementTree import Element, ParseError
 from xml.parsers.expat import ExpatError
 
 from aerovia.cases.cells import Cell, Grid, Marks, Merged, Source, Unreadable
 from aerovia.cases.faults import Refusal, shown
 from aerovia.cases.files.xlsx_formats import BUILT_IN, Meaning, iso_moment, meaning
-from aerovia.cases.files.xlsx_parts import Package
-from aerovia.cases.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, MAX_TABLES
+from aerovia.cases.files.xlsx_parts import Attributes, Package, RawCell
+from aerovia.cases.limits import MAX_CELLS, MAX_COLUMNS, MAX_TABLES
 
 _NOT_WORKED_OUT = Unreadable(
     "is a formula that was never worked out; open the workbook in a spreadsheet and save it again"
@@ -26,7 +25,7 @@ _ESCAPED = re.compile("_x([0-9A-Fa-f]{4})_")
 _RANGE = re.compile(r"([A-Z]+)([0-9]+):([A-Z]+)([0-9]+)")
 _DAMAGE = (
     *(zipfile.BadZipFile, zlib.error, EOFError, OSError, RuntimeError),
-    *(ParseError, ExpatError, LookupError, ValueError, OverflowError),
+    *(ExpatError, LookupError, ValueError, OverflowError),
 )
 
 
@@ -45,7 +44,7 @@ class _Workbook:
         self._package = package
         self._name = name
         self._strings: list[str] = []
-        self._meanings: dict[str | None, Meaning] = {}
+        self._meanings: dict[str, Meaning] = {}
         self._awaits_calculation = False
         self._cells = 0
 
@@ -53,19 +52,21 @@ class _Workbook:
         main = dict(self._package.links("").values())["officeDocument"]
         links = self._package.links(main)
         epoch, sheets = datetime.date(1899, 12, 30), []
-        for tag, element in self._package.elements(main, "workbookPr", "sheet", "calcPr"):
-            if tag == "sheet":
-                [link] = (value for key, value in element.items() if key.endswith("}id"))
-                sheets.append((element.attrib["name"], *links[link]))
-            elif element.get("date1904") in ("1", "true"):
+        for element in self._package.elements(main):
+            given = element.attributes
+            if element.name == "sheet":
+                [link] = (value for key, value in given.items() if key.endswith(":id"))
+                sheets.append((given["name"], *links[link]))
+            elif given.get("date1904") in ("1", "true"):
                 epoch = datetime.date(1904, 1, 1)
-            elif element.get("fullCalcOnLoad") in ("1", "true"):
+            elif given.get("fullCalcOnLoad") in ("1", "true"):
                 self._awaits_calculation = True
         if len(sheets) > MAX_TABLES:
             raise Refusal(f"{self._name}: has more than the limit of {MAX_TABLES} sheets")
         parts = dict(links.values())
         if "sharedStrings" in parts:
-            self._strings = [_text(item) for _, item in self._package.elements(parts["sharedStrings"], "si")]
+            strings = self._package.groups(parts["sharedStrings"], ("si",))
+            self._strings = [_unescaped("".join(pieces)) for _, _, [(_, pieces)] in strings]
         if "styles" in parts:
             self._read_formats(parts["styles"], epoch)
         return {
@@ -75,28 +76,24 @@ class _Workbook:
         }
 
     def _read_formats(self, part: str, epoch: datetime.date) -> None:
-        codes = dict(BUILT_IN)
-        for tag, element in self._package.elements(
-            part, "numFmts", "cellStyleXfs", "cellXfs", "cellStyle", "dxf"
-        ):
-            if tag == "numFmts":
-                codes |= {int(item.attrib["numFmtId"]): item.attrib["formatCode"][:255] for item in element}
-            elif tag == "cellXfs":
-                for style, item in enumerate(element):
-                    if found := meaning(codes.get(int(item.get("numFmtId", 0)), ""), epoch):
-                        self._meanings[str(style)] = found
+        elements = self._package.elements(part)
+        custom = (element.attributes for element in elements if element.parent == "numFmts")
+        codes = BUILT_IN | {int(each["numFmtId"]): each["formatCode"][:255] for each in custom}
+        meanings = {number: meaning(code, epoch) for number, code in codes.items()}
+        styles = (element.attributes for element in elements if element.parent == "cellXfs")
+        for position, style in enumerate(styles):
+            if found := meanings.get(int(style.get("numFmtId", 0))):
+                self._meanings[str(position)] = found
 
     def _sheet(self, title: str, part: str) -> Grid:
         grid = Grid(Source(f"{self._name}, sheet {shown(title)}", Marks(), "row"), [], [])
         number = 0
-        for count, (tag, element) in enumerate(self._package.elements(part, "row", "mergeCell")):
-            if count > MAX_ROWS:
-                raise Refusal(f"{grid.source.name}: has more than the limit of {MAX_ROWS:,} rows")
+        for tag, attributes, cells in self._package.groups(part, ("row", "mergeCell")):
             if tag == "mergeCell":
-                self._merge(grid, element.attrib["ref"])
+                self._merge(grid, attributes["ref"])
                 continue
-            number = int(element.get("r", number + 1))
-            row = self._row(element)
+            number = int(attributes.get("r", number + 1))
+            row = self._row(cells)
             if len(row) > MAX_COLUMNS:
                 raise Refusal(f"{grid.source.at(number)}: has more than the limit of {MAX_COLUMNS:,} columns")
             if row:
@@ -105,44 +102,33 @@ class _Workbook:
                 grid.numbers.append(number)
         return grid
 
-    def _row(self, element: Element) -> list[Cell]:
-        row: list[Cell] = []
-        namespace = element.tag.removesuffix("row")
-        value_tag, formula_tag, inline_tag = namespace + "v", namespace + "f", namespace + "is"
-        column = -1
-        for cell in element:
-            reference = cell.get("r")
-            column = _column(reference.rstrip("0123456789")) if reference else column + 1
-            if not len(cell):
-                continue
-            kind, text = cell.get("t", "n"), cell.findtext(value_tag)
-            value: Cell
-            if (
-                (not text or text == "0")
-                and cell.find(formula_tag) is not None
-                and self._lacks_value(kind, text)
-            ):
-                value = _NOT_WORKED_OUT
-            elif kind == "inlineStr" and (inline := cell.find(inline_tag)) is not None:
-                value = _text(inline)
-            elif not text:
-                continue
-            elif kind == "n":
-                value = float(text)
-                if dress := self._meanings.get(cell.get("s", "0")):
-                    value = dress(value)
+    def _row(self, cells: list[RawCell]) -> list[Cell]:
+        values: list[Cell] = []
+        meanings = self._meanings
+        for attributes, pieces in cells:
+            text = pieces[0] if len(pieces) == 1 else "".join(pieces)
+            if "formula" in attributes and self._lacks_value(attributes, text.strip()):
+                values.append(_NOT_WORKED_OUT)
+            elif not text or text.isspace():
+                values.append(None)
+            elif (kind := attributes.get("t", "n")) != "n":
+                values.append(self._typed(kind, text.strip()))
+            elif meanings and (dress := meanings.get(attributes.get("s", "0"))):
+                values.append(dress(float(text)))
             else:
-                value = self._typed(kind, text)
-            if column != len(row):
-                if column < len(row):
-                    raise ValueError("the cells are out of order")
-                row += [None] * (column - len(row))
-            row.append(value)
-        return row
+                values.append(float(text))
+        # Cells come in order, so none is left out if the last is where its count puts it.
+        if cells and _column_of(cells[-1][0], -1) != len(cells) - 1:
+            values = _spread(cells, values)
+        while values and values[-1] is None:
+            values.pop()
+        return values
 
-    def _lacks_value(self, kind: str, text: str | None) -> bool:
+    def _lacks_value(self, attributes: Attributes, text: str) -> bool:
         # Libraries that cannot calculate store nothing, or store 0 and ask for a calculation on opening.
-        return self._awaits_calculation if text == "0" else text is None or kind != "str"
+        if text:
+            return text == "0" and self._awaits_calculation
+        return not (attributes["formula"] and attributes.get("t") == "str")
 
     def _typed(self, kind: str, text: str) -> Cell:
         match kind:
@@ -179,17 +165,28 @@ class _Workbook:
             raise Refusal(f"{self._name}: has more than the limit of {MAX_CELLS:,} cells")
 
 
+def _spread(cells: list[RawCell], values: list[Cell]) -> list[Cell]:
+    """The values, each in its own column."""
+    row: list[Cell] = []
+    column = -1
+    for (attributes, _), value in zip(cells, values, strict=True):
+        column = _column_of(attributes, column + 1)
+        if column < len(row):
+            raise ValueError("the cells are out of order")
+        if value is not None:
+            row += [*[None] * (column - len(row)), value]
+    return row
+
+
+def _column_of(attributes: Attributes, default: int) -> int:
+    return _column(attributes["r"].rstrip("0123456789")) if "r" in attributes else default
+
+
 @lru_cache(maxsize=MAX_COLUMNS)
 def _column(letters: str) -> int:
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError("not a column")
     return sum((ord(letter) - 64) * 26**place for place, letter in enumerate(reversed(letters))) - 1
-
-
-def _text(item: Element) -> str:
-    """A string's runs, without any phonetic guide."""
-    runs = [part for child in item for part in (child if child.tag.endswith("}r") else [child])]
-    return _unescaped("".join(run.text or "" for run in runs if run.tag.endswith("}t")))
 
 
 def _unescaped(text: str) -> str:

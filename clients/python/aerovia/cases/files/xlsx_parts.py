@@ -4,17 +4,29 @@ import io
 import posixpath
 import zipfile
 from collections.abc import Iterator
-from xml.etree.ElementTree import Element, XMLPullParser
+from dataclasses import dataclass
+from typing import TypeAlias
 from xml.parsers import expat
 
 from aerovia.cases.faults import Refusal
-from aerovia.cases.limits import MAX_COMPRESSION, MAX_DEPTH, MAX_UNPACKED_BYTES
+from aerovia.cases.limits import MAX_COMPRESSION, MAX_DEPTH, MAX_ROWS, MAX_UNPACKED_BYTES
+
+Attributes: TypeAlias = dict[str, str]
+# A cell or a shared string: its attributes, and its text in pieces.
+RawCell: TypeAlias = tuple[Attributes, list[str]]
 
 _CHUNK_BYTES = 1 << 16
 # Below this, a part is harmless however well it shrinks.
 _SMALL_BYTES = 2_000_000
-# Far more than one row or one string has.
-_MAX_ELEMENTS_HELD = 500_000
+# Far more than one row has, or any part that is not a sheet or its strings.
+_MAX_TAGS = 500_000
+
+
+@dataclass(slots=True)
+class Element:
+    parent: str
+    name: str
+    attributes: Attributes
 
 
 class Package:
@@ -27,35 +39,101 @@ class Package:
     def links(self, part: str) -> dict[str, tuple[str, str]]:
         """The type and the path of each part that `part` refers to, by its id."""
         folder, file = posixpath.split(part)
+        elements = self.elements(posixpath.join(folder, "_rels", f"{file}.rels"))
         return {
-            link.attrib["Id"]: (
-                link.attrib["Type"].rpartition("/")[2],
-                posixpath.normpath(posixpath.join("/", folder, link.attrib["Target"])).lstrip("/"),
+            link["Id"]: (
+                link["Type"].rpartition("/")[2],
+                posixpath.normpath(posixpath.join("/", folder, link["Target"])).lstrip("/"),
             )
-            for _, link in self.elements(posixpath.join(folder, "_rels", f"{file}.rels"), "Relationship")
+            for link in (element.attributes for element in elements if element.name == "Relationship")
         }
 
-    def elements(self, part: str, *names: str) -> Iterator[tuple[str, Element]]:
-        """Each finished element with one of these names. It is emptied once the next is asked for."""
-        parser: XMLPullParser = XMLPullParser(["end"])
-        wanted: dict[str, str] = {}
-        held = 0
+    def elements(self, part: str) -> list[Element]:
+        """All the elements of a small part, without their text."""
+        found: list[Element] = []
+        path = [""]
+
+        def enter(tag: str, attributes: Attributes) -> None:
+            path.append(tag.rpartition(":")[2])
+            found.append(Element(path[-2], path[-1], attributes))
+            if len(path) > MAX_DEPTH or len(found) > _MAX_TAGS:
+                raise self._too_deep()
+
+        parser = self._parser()
+        parser.StartElementHandler, parser.EndElementHandler = enter, lambda _: path.pop()
         for chunk in self._chunks(part):
-            if not wanted:
-                namespace = self._namespace(chunk)
-                wanted = {namespace + name: name for name in names}
-            held += chunk.count(b"<")
-            if held > _MAX_ELEMENTS_HELD:
-                raise Refusal(f"{self._name}: is nested deeper, or has longer rows, than any real workbook")
-            parser.feed(chunk)
-            for _, element in parser.read_events():  # type: ignore[misc]
-                if element.tag in wanted:  # type: ignore[union-attr]
-                    held = 0
-                    yield wanted[element.tag], element  # type: ignore[union-attr, misc]
-                    element.clear()  # type: ignore[union-attr]
-        parser.close()
+            parser.Parse(chunk, not chunk)
+        return found
+
+    def groups(
+        self, part: str, group_names: tuple[str, ...]
+    ) -> Iterator[tuple[str, Attributes, list[RawCell]]]:
+        """Each element of these names, with the cells in it. A shared string is a group of one cell.
+
+        A formula's cell gets the attribute `formula`: "cached" if a value is stored with it.
+        """
+        parser = self._parser()
+        found: list[tuple[str, Attributes, list[RawCell]]] = []
+        cells: list[RawCell] = []
+        pieces: list[str] = []
+        is_listening = False
+        prefix = ""
+
+        # This runs twice for each cell, so it does as little as it can, and nothing listens for end tags.
+        def enter(tag: str, attributes: Attributes) -> None:
+            nonlocal cells, pieces, is_listening
+            if tag == "v" and is_listening:
+                return
+            if tag == "c":
+                cells.append((attributes, pieces := []))
+                parser.CharacterDataHandler, is_listening = pieces.append, True
+            elif ":" in tag:
+                enter(tag.rpartition(":")[2] if tag.startswith(prefix) else "", attributes)
+            elif tag in ("v", "t"):
+                parser.CharacterDataHandler = pieces.append
+                if cells and "formula" in cells[-1][0]:
+                    cells[-1][0]["formula"] = "cached"
+            else:
+                parser.CharacterDataHandler, is_listening = None, False
+                if tag in group_names:
+                    pieces = []
+                    cells = [(attributes, pieces)] if tag == "si" else []
+                    found.append((tag, attributes, cells))
+                elif tag == "f" and cells:
+                    cells[-1][0]["formula"] = ""
+                elif tag == "rPh":
+                    # A phonetic guide is not part of the text.
+                    pieces = []
+
+        def enter_root(tag: str, _: Attributes) -> None:
+            nonlocal prefix
+            prefix = tag.rpartition(":")[0] + ":"
+            parser.StartElementHandler = enter
+
+        parser.StartElementHandler = enter_root
+        tags = count = 0
+        for chunk in self._chunks(part):
+            parser.Parse(chunk, not chunk)
+            finished = len(found) - 1 if chunk and found else len(found)
+            tags, count = 0 if finished else tags + chunk.count(b"<"), count + finished
+            if tags > _MAX_TAGS:
+                raise self._too_deep()
+            if count > MAX_ROWS:
+                raise Refusal(f"{self._name}: has more than the limit of {MAX_ROWS:,} rows or texts")
+            yield from found[:finished]
+            del found[:finished]
+
+    def _parser(self) -> expat.XMLParserType:
+        def refuse_entities(*_: object) -> None:
+            raise Refusal(f"{self._name}: declares XML entities, which no spreadsheet does")
+
+        parser = expat.ParserCreate()
+        parser.buffer_text = True
+        parser.StartDoctypeDeclHandler = refuse_entities
+        return parser
 
     def _chunks(self, path: str) -> Iterator[bytes]:
+        """The last one is empty."""
         part = self._parts[path.lower()]
         # The sizes are only claims, but zipfile reads no further than they say.
         self._unpacked += part.file_size
@@ -66,29 +144,14 @@ class Package:
         if part.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
             raise zipfile.BadZipFile("no spreadsheet compresses in this way")
         with self._zip.open(part) as file:
+            unclosed = 0
             while chunk := file.read(_CHUNK_BYTES):
+                # The parser starts an unfinished tag afresh with each chunk, so an endless one takes forever.
+                unclosed = 0 if b"<" in chunk else unclosed + len(chunk)
+                if unclosed > _SMALL_BYTES:
+                    raise self._too_deep()
                 yield chunk
+        yield b""
 
-    def _namespace(self, start: bytes) -> str:
-        """The root's namespace, in braces. Entities, which can multiply without end, are refused here."""
-        tags: list[str] = []
-        depth = 0
-
-        def refuse_entities(*_: object) -> None:
-            raise Refusal(f"{self._name}: declares XML entities, which no spreadsheet does")
-
-        def enter(tag: str, _: object) -> None:
-            nonlocal depth
-            tags.append(tag)
-            if (depth := depth + 1) > MAX_DEPTH:
-                raise Refusal(f"{self._name}: is nested deeper than the limit of {MAX_DEPTH} levels")
-
-        def leave(_: str) -> None:
-            nonlocal depth
-            depth -= 1
-
-        parser = expat.ParserCreate(namespace_separator="}")
-        parser.StartDoctypeDeclHandler = refuse_entities
-        parser.StartElementHandler, parser.EndElementHandler = enter, leave
-        parser.Parse(start)
-        return "{" + tags[0].rpartition("}")[0] + "}"
+    def _too_deep(self) -> Refusal:
+        return Refusal(f"{self._name}: its XML is nested deeper, or runs on longer, than any real workbook's")
