@@ -1,0 +1,1 @@
+"""Plans offshore helicopter bases, fleets and flows over the years."""

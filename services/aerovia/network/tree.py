@@ -1,0 +1,214 @@
+"""Branch and bound on the fleet, for one year and one set of open bases. It works in short turns."""
+
+import heapq
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from aerovia.network.answer import YearPlan
+from aerovia.network.figures import Bools, Floats
+from aerovia.network.model import Relaxed, YearModel
+from aerovia.network.rounding import plan_for, round_seats
+from aerovia.network.totals import totals_to_branch_on
+from aerovia.network.year import Prices, Year
+
+_WHOLE = 1e-6
+# The arcs that a model starts with, as a share of a typical seat's cost.
+_ROOT_WINDOW = 0.08
+_TREE_WINDOW = 0.05
+_TRIALS = 4
+_SOLVES_PER_TURN = 40
+_FIRST_EXACT_S = 1.0
+# Costs this close, relative to their size, are the same to a solver.
+_SAME = 1e-7
+
+# A chain of (which total, its least, its most, the earlier branches).
+Branches = tuple[int, float, float, "Branches"] | None
+
+
+@dataclass(order=True, slots=True)
+class _Node:
+    bound: float
+    branches: Branches = field(compare=False)
+    cost: float = field(compare=False)
+    # None where branching has no more to give: the fleet is whole, or a limit is overstepped.
+    fleet: Floats | None = field(compare=False)
+    exact_s: float = field(default=_FIRST_EXACT_S, compare=False)
+
+
+class FleetTree:
+    def __init__(self, year: Year, is_open: Bools, seed: Prices, stop: Callable[[], bool]) -> None:
+        """Solves the root, starting from prices for all the year's bases."""
+        self.is_open = is_open
+        self.plan: YearPlan | None = None
+        self.turns = 0
+        self.root: Relaxed | None = None
+        self._whole_year, self._stop = year, stop
+        self._shape = len(year.bases), year.types
+        self._open: list[_Node] = []
+        self._closed_bound = math.inf
+        self._model: YearModel | None = None
+        self._tolerance = 0.0
+        part = year.only(is_open)
+        if not len(year.units):
+            self.plan = plan_for(part, np.zeros(part.cost.shape), self._shape)
+            return
+        model = YearModel(
+            part, Prices(seed.time[is_open[year.base_of_fleet]], seed.seat[is_open]), _ROOT_WINDOW
+        )
+        self.root = model.relax(lambda cost, bound: cost - bound <= 1e-6 * cost or stop())
+        if self.root:
+            self._keep(
+                _Node(self.root.bound, None, self.root.cost, None if self.root.oversteps else self.root.fleet)
+            )
+
+    @property
+    def cost(self) -> float:
+        return self.plan.cost if self.plan else math.inf
+
+    @property
+    def bound(self) -> float:
+        """Infinite once it is proven that these bases cannot serve the year."""
+        return min(self._open[0].bound if self._open else math.inf, self._closed_bound, self.cost)
+
+    def is_settled(self, gap: float) -> bool:
+        return not self._open or self._open[0].bound >= self.cost * (1 - gap)
+
+    def consider(self, plan: YearPlan | None) -> None:
+        if plan and plan.cost < self.cost:
+            self.plan = plan
+
+    def rest(self) -> None:
+        """Frees the model, which the next turn builds again."""
+        self._model = None
+
+    def take_turn(self, gap: float, seconds_left: float, dive: bool) -> None:
+        """Raises the bound for a while. With `dive`, first follows the best node down to a plan."""
+        model = self._wake()
+        self.turns += 1
+        self._tolerance = max(gap, 1e-10) * self.bound
+        until = model.solves + _SOLVES_PER_TURN
+        if dive and self._open[0].fleet is not None:
+            self._dive(model)
+            return
+        while model.solves < until and not self.is_settled(gap) and not self._stop():
+            node = self._open[0]
+            if node.fleet is not None:
+                self._keep(*self._branch(model, heapq.heappop(self._open), _TRIALS))
+            elif node.cost - node.bound > 0.1 * self._tolerance:
+                self._keep(self._solve(model, heapq.heappop(self._open).branches, node.bound, precisely=True))
+            else:
+                # Whole seats are slow to prove, so they wait for a turn of their own.
+                if model.solves + _SOLVES_PER_TURN == until:
+                    self._solve_exactly(model.year, heapq.heappop(self._open), seconds_left)
+                return
+
+    def _wake(self) -> YearModel:
+        if self._model is None:
+            assert self.root is not None
+            year = self._whole_year.only(self.is_open)
+            if not self.turns:
+                self._totals = totals_to_branch_on(year, self.root.prices, self.root.fleet)
+                # By side and total: what branching gained, and over what distance.
+                self._gained, self._moved = np.zeros((2, 2, len(self._totals)))
+            self._model = YearModel(year, self.root.prices, _TREE_WINDOW, self._totals)
+        return self._model
+
+    def _keep(self, *nodes: _Node | None) -> None:
+        for node in nodes:
+            if node and node.bound < self._cutoff:
+                heapq.heappush(self._open, node)
+
+    @property
+    def _cutoff(self) -> float:
+        return min(self.cost, self._whole_year.ceiling)
+
+    def _dive(self, model: YearModel) -> None:
+        path = [heapq.heappop(self._open)]
+        while path and path[0].fleet is not None and path[0].bound < self._cutoff and not self._stop():
+            self._keep(*path[1:])
+            path = sorted(self._branch(model, path[0], 1))
+        self._keep(*path)
+
+    def _branch(self, model: YearModel, node: _Node, trials: int) -> list[_Node]:
+        """Tries the totals that promise most, and returns the children of the best."""
+        assert node.fleet is not None
+        values = self._totals @ node.fleet
+        above = values - np.floor(values)
+        distance = np.array([above, 1 - above])
+        candidates = np.flatnonzero(distance.min(axis=0) > _WHOLE)
+        if not len(candidates) or self._rounded_up(model.year, node.fleet, node.cost) is not None:
+            child = self._solve(model, node.branches, node.bound, precisely=True)
+            return [child] if child else []
+        hire = model.year.hire.max()
+        most = min(self._cutoff - node.bound, hire / 2 + 1e-3 * node.bound)
+        least = 1e-3 * most
+        rate = np.where(self._moved > 0, self._gained / np.maximum(self._moved, _WHOLE), hire / 2 + most)
+        promise = (np.minimum(rate * distance, most) + least).prod(axis=0)
+        best_score, best = -1.0, []
+        for total in candidates[np.argsort(-promise[candidates], kind="stable")[:trials]].tolist():
+            if promise[total] <= best_score:
+                break
+            below = math.floor(values[total])
+            sides = (total, -math.inf, below, node.branches), (total, below + 1, math.inf, node.branches)
+            children = [self._solve(model, branches, node.bound) for branches in sides]
+            gains = np.array([min(child.bound - node.bound, most) if child else most for child in children])
+            self._gained[:, total] += gains
+            self._moved[:, total] += distance[:, total]
+            if (score := (gains + least).prod()) > best_score:
+                best_score, best = score, [child for child in children if child]
+        return best
+
+    def _solve(
+        self, model: YearModel, branches: Branches, floor: float, precisely: bool = False
+    ) -> _Node | None:
+        def good_enough(cost: float, bound: float) -> bool:
+            slack = 0.05 * self._tolerance + (0 if precisely else 0.1 * (bound - floor))
+            return cost - bound <= slack or bound >= self._cutoff or self._stop()
+
+        model.limit_totals(*self._limits(branches))
+        relaxed = model.relax(good_enough)
+        if relaxed is None or relaxed.bound >= self._cutoff:
+            return None
+        node = _Node(max(relaxed.bound, floor), branches, relaxed.cost, None)
+        if relaxed.oversteps:
+            return node
+        whole = self._rounded_up(model.year, relaxed.fleet, relaxed.cost)
+        if whole is None:
+            node.fleet = relaxed.fleet
+        elif relaxed.bound < self.cost - 0.25 * self._tolerance:
+            model.limit_totals(*self._limits(None))
+            self.consider(round_seats(model, whole, self._shape, 0.05 * self._tolerance))
+        return node
+
+    def _rounded_up(self, year: Year, fleet: Floats, cost: float) -> Floats | None:
+        """The whole fleet, if this one is whole or can be made so for nothing."""
+        whole = np.ceil(fleet - _WHOLE)
+        added = whole - fleet
+        free = added.max() <= _WHOLE or year.hire @ np.maximum(added, 0) <= 1e-12 * cost
+        return whole if free and (year.by_base(whole).sum(axis=1) <= year.parking).all() else None
+
+    def _limits(self, branches: Branches) -> tuple[Floats, Floats]:
+        lower, upper = [-math.inf] * len(self._totals), [math.inf] * len(self._totals)
+        while branches:
+            total, least, most, branches = branches
+            lower[total], upper[total] = max(lower[total], least), min(upper[total], most)
+        return np.array(lower), np.array(upper)
+
+    def _solve_exactly(self, year: Year, node: _Node, seconds_left: float) -> None:
+        """Hands a node to HiGHS with whole seats, for twice as long each time."""
+        assert self.root is not None
+        model = YearModel(year, self.root.prices, 0, self._totals)
+        model.limit_totals(*self._limits(node.branches))
+        bound, seats, ended = model.solve_whole(
+            self._tolerance / 2, min(node.exact_s, seconds_left), self._stop
+        )
+        if seats is not None:
+            self.consider(plan_for(year, np.round(seats), self._shape))
+        bound = max(bound, node.bound)
+        if not ended:
+            self._keep(_Node(bound, node.branches, bound, None, 2 * node.exact_s))
+        elif bound < self.cost * (1 - _SAME):
+            self._closed_bound = min(self._closed_bound, bound)

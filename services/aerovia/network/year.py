@@ -1,0 +1,101 @@
+"""One year's figures, laid out for the search.
+
+A *fleet* is one type at one base, numbered base by base. An *arc* is a fleet flying to a unit.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from aerovia.network.figures import Bools, Figures, Floats, Ints
+
+
+@dataclass(frozen=True)
+class Prices:
+    """What using a limit costs: a year of each fleet's time, hire included, and a seat at each base."""
+
+    time: Floats
+    seat: Floats
+
+
+@dataclass(frozen=True)
+class Year:
+    bases: Ints  # As the problem numbers them.
+    units: Ints  # Those with demand.
+    demand: Floats
+    cost: Floats  # Of a seat, by fleet and unit; infinite where the trip cannot be flown.
+    share: Floats  # Of a helicopter's year, likewise; 0 where the trip cannot be flown.
+    hire: Floats  # By fleet.
+    min_seats: Floats
+    max_seats: Floats
+    parking: Floats
+
+    @classmethod
+    def of(cls, figures: Figures, t: int) -> "Year":
+        trips, units, bases = figures.trips, np.flatnonzero(figures.demand[t]), len(figures.handling)
+        cost = np.where(trips.seats[units] > 0, trips.seat_cost[units] + figures.handling[:, None], np.inf)
+        shape = len(units), bases * len(figures.hire)
+        return cls(
+            bases=np.arange(bases),
+            units=units,
+            demand=figures.demand[t, units].astype(float),
+            cost=cost.reshape(shape).T.copy(),
+            share=trips.seat_share[units].reshape(shape).T.copy(),
+            hire=np.tile(figures.hire, bases),
+            min_seats=figures.min_seats[t],
+            max_seats=figures.max_seats[t],
+            parking=figures.parking[t],
+        )
+
+    @property
+    def types(self) -> int:
+        return len(self.hire) // max(1, len(self.bases))
+
+    @cached_property
+    def base_of_fleet(self) -> Ints:
+        return np.repeat(np.arange(len(self.bases)), self.types)
+
+    @cached_property
+    def reach(self) -> Bools:
+        """By base and unit."""
+        return np.isfinite(self.by_base(self.cost)).any(axis=1)
+
+    @cached_property
+    def dearest_seats(self) -> Floats:
+        """By unit, with the share of the hire."""
+        full = self.arc_prices(self.plain_prices())
+        return np.where(np.isfinite(full), full, 0).max(axis=0, initial=0)
+
+    @cached_property
+    def ceiling(self) -> float:
+        """If the year has a plan at all, it has one that costs less than this."""
+        return 1.001 * float(self.dearest_seats @ self.demand + self.hire.sum()) + 1
+
+    @cached_property
+    def prohibitive_price(self) -> float:
+        """For one seat: more than serving it could well cost, even with a helicopter of its own."""
+        return float(self.hire.max(initial=0) + 1000 * self.dearest_seats.max(initial=0)) or 1.0
+
+    def only(self, is_open: Bools) -> "Year":
+        fleets = is_open[self.base_of_fleet]
+        by_fleet = {name: getattr(self, name)[fleets] for name in ("cost", "share", "hire")}
+        by_base = {
+            name: getattr(self, name)[is_open] for name in ("bases", "min_seats", "max_seats", "parking")
+        }
+        return replace(self, **by_fleet, **by_base)
+
+    def by_base(self, by_fleet: np.ndarray) -> np.ndarray:
+        """Splits the first axis into bases and types."""
+        return by_fleet.reshape(len(self.bases), self.types, *by_fleet.shape[1:])
+
+    def plain_prices(self) -> Prices:
+        """The prices at which no limit binds."""
+        return Prices(self.hire, np.zeros(len(self.bases)))
+
+    def arc_prices(self, prices: Prices) -> Floats:
+        """A seat's cost with the limits that it uses, by fleet and unit."""
+        priced = self.share * prices.time[:, None]
+        priced += self.cost
+        priced += prices.seat[self.base_of_fleet, None]
+        return priced
