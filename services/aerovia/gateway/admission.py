@@ -15,6 +15,8 @@ from aerovia.jobs.errors import StoreFull
 from aerovia.jobs.store import JobStore
 
 _TRUSTED_S = 1.0
+# Counting a large store holds up its writes, so a caller who keeps knocking gets an earlier count.
+_CHEAP_S, _REST_PER_MEASURE, _LONGEST_REST_S = 0.05, 10, 5.0
 
 
 class _Tally:
@@ -22,17 +24,16 @@ class _Tally:
 
     def __init__(self) -> None:
         self._measured = 0
-        self._measured_at = -math.inf
+        self._trusted_until = self._resting_until = -math.inf
         self._landed_since = 0
         self._in_flight = 0
         self._lock = asyncio.Lock()
 
     async def reserve(self, amount: int, limit: int, measure: Callable[[], Awaitable[int]]) -> bool:
         async with self._lock:
-            if time.monotonic() > self._measured_at + _TRUSTED_S or self._estimate + amount > limit:
-                landed = self._landed_since
-                self._measured, self._measured_at = await measure(), time.monotonic()
-                self._landed_since -= landed
+            now = time.monotonic()
+            if now >= self._resting_until and (now > self._trusted_until or self._estimate + amount > limit):
+                await self._refresh(measure)
             if self._estimate + amount > limit:
                 return False
             self._in_flight += amount
@@ -41,6 +42,14 @@ class _Tally:
     def settle(self, amount: int) -> None:
         self._in_flight -= amount
         self._landed_since += amount
+
+    async def _refresh(self, measure: Callable[[], Awaitable[int]]) -> None:
+        began, landed = time.monotonic(), self._landed_since
+        self._measured = await measure()
+        self._landed_since -= landed
+        now = time.monotonic()
+        self._trusted_until = now + _TRUSTED_S
+        self._resting_until = now + min(_LONGEST_REST_S, _REST_PER_MEASURE * (now - began - _CHEAP_S))
 
     @property
     def _estimate(self) -> int:
@@ -58,9 +67,7 @@ class Admission:
     async def room_for(self, tenant: str, size: int) -> AsyncIterator[None]:
         limits, jobs = self._limits, self._jobs[tenant]
         with ExitStack() as reserved:
-            if not await jobs.reserve(
-                1, limits.queued_jobs, partial(upkeep.unfinished_jobs, self._store, tenant)
-            ):
+            if not await jobs.reserve(1, limits.queued_jobs, partial(self._unfinished_at_most, tenant)):
                 raise QueueFull(
                     f"you have reached the limit of {limits.queued_jobs:,} queued and running jobs; "
                     "wait for some to end, or cancel some"
@@ -72,3 +79,10 @@ class Admission:
                 raise StoreFull("the job store is full; delete ended jobs, or wait for them to expire")
             reserved.callback(self._bytes.settle, size)
             yield
+
+    async def _unfinished_at_most(self, tenant: str) -> int:
+        """Everyone's backlog is known at once, so a tenant's share is counted only where it could matter."""
+        backlog = await upkeep.backlog(self._store)
+        if backlog < self._limits.queued_jobs // 2:
+            return backlog
+        return await upkeep.unfinished_jobs(self._store, tenant)

@@ -13,6 +13,8 @@ from aerovia.gateway import metrics
 from aerovia.gateway.errors import BadRequest, Unauthenticated, status_of
 from aerovia.gateway.keys import DEFAULT_TENANT, KeyRing
 from aerovia.gateway.servicer import JobServicer
+from aerovia.jobs.errors import StoreUnavailable
+from aerovia.jobs.store import JobStore
 from aerovia.v1 import jobs_pb2 as pb
 
 log = logging.getLogger(__name__)
@@ -21,12 +23,11 @@ SERVICE = pb.DESCRIPTOR.services_by_name["JobService"]
 Context = grpc.aio.ServicerContext[Any, Any]
 
 
-def job_service(servicer: JobServicer, keys: KeyRing | None) -> grpc.GenericRpcHandler:
+def job_service(servicer: JobServicer, store: JobStore, keys: KeyRing | None) -> grpc.GenericRpcHandler:
     # Registered as streams, which look the same on the wire, so that a stranger's message is never read.
     handlers: dict[str, Any] = {
         method.name: grpc.stream_stream_rpc_method_handler(
-            _handler(method, getattr(servicer, method.name), keys),
-            response_serializer=lambda response: response.SerializeToString(),
+            _handler(method, getattr(servicer, method.name), store, keys)
         )
         for method in SERVICE.methods
     }
@@ -34,7 +35,7 @@ def job_service(servicer: JobServicer, keys: KeyRing | None) -> grpc.GenericRpcH
 
 
 def _handler(
-    method: MethodDescriptor, answer: Callable[[str, bytes], Any], keys: KeyRing | None
+    method: MethodDescriptor, answer: Callable[[str, bytes], Any], store: JobStore, keys: KeyRing | None
 ) -> Callable[[object, Context], Awaitable[None]]:
     for code in ("OK", "UNAVAILABLE", "INTERNAL"):
         metrics.REQUESTS.labels(method.name, code)
@@ -42,6 +43,8 @@ def _handler(
     async def handle(_: object, context: Context) -> None:
         async with _accounted(method, context):
             tenant = _tenant_of(context, keys)
+            if not store.is_open:
+                raise StoreUnavailable("the job store is out of reach")
             data = await context.read()
             if not isinstance(data, bytes):
                 raise BadRequest.of("", "the call brought no message, or one past the size limit")
@@ -52,6 +55,8 @@ def _handler(
                 async with aclosing(answer(tenant, data)) as responses:
                     del data
                     async for response in responses:
+                        # A key that is revoked ends the streams that it opened.
+                        _tenant_of(context, keys)
                         await context.write(response)
 
     return handle

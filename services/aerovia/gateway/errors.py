@@ -16,7 +16,7 @@ _DETAIL_BYTES = 4000
 
 class BadRequest(Exception):
     def __init__(self, faults: Sequence[Finding]) -> None:
-        first = f"{faults[0].field}: {faults[0].message}"[:300]
+        first = _clipped(": ".join(filter(None, [faults[0].field, faults[0].message])), 300)
         super().__init__(first if len(faults) == 1 else f"{first} (and {len(faults) - 1} more)")
         self.faults = faults
 
@@ -55,6 +55,11 @@ def status_of(error: Exception) -> grpc.Status:
         status.details.add().Pack(_violations(error.faults))
     status.details.add().Pack(info)
     return rpc_status.to_status(status)
+
+
+def _clipped(text: str, size: int) -> str:
+    """By bytes, since a trailer spends three on each one outside ASCII."""
+    return text.encode()[:size].decode(errors="ignore")
 
 
 def _violations(faults: Sequence[Finding]) -> error_details_pb2.BadRequest:

@@ -10,6 +10,7 @@ from grpc_reflection.v1alpha import reflection
 from aerovia.gateway import metrics
 from aerovia.gateway.calls import SERVICE, job_service
 from aerovia.gateway.chores import do_chores
+from aerovia.gateway.inspectors import Inspectors
 from aerovia.gateway.keys import KeyRing
 from aerovia.gateway.listening import check_security, listen
 from aerovia.gateway.servicer import JobServicer
@@ -17,7 +18,7 @@ from aerovia.gateway.settings import GatewaySettings
 from aerovia.jobs.metrics import declare_endings
 from aerovia.jobs.store import JobStore
 from aerovia.runtime.probes import serve_probes
-from aerovia.runtime.tasks import background, stop_signal, until
+from aerovia.runtime.tasks import background, race, stop_signal, until
 from aerovia.solving.kinds import KINDS
 
 log = logging.getLogger(__name__)
@@ -30,9 +31,9 @@ async def _run(settings: GatewaySettings) -> None:
     security, shutdown = settings.security, stop_signal()
     check_security(settings.listen, security)
     keys = KeyRing(security.api_keys) if security.api_keys else None
-    store = JobStore(settings.nats)
+    store, inspectors = JobStore(settings.nats), Inspectors(settings.limits)
     server = grpc.aio.server(
-        handlers=[job_service(JobServicer(store, settings.limits), keys)],
+        handlers=[job_service(JobServicer(store, inspectors, settings.limits), store, keys)],
         options=[
             ("grpc.max_receive_message_length", settings.limits.message_bytes),
             # Two gateways must not share a port by accident.
@@ -52,31 +53,38 @@ async def _run(settings: GatewaySettings) -> None:
     address = listen(server, settings.listen, security)
     _declare_metrics(settings)
 
-    serving = False
-    with serve_probes(settings.metrics_listen, lambda: serving and store.is_ready and not shutdown.is_set()):
+    async def keep_store() -> None:
+        await store.open()
+        await _report_health(checker, True)
+        log.info("ready", extra={"address": str(address)})
+        await race(store.tend(), _follow_health(checker, store), do_chores(store, settings.retention_s))
+
+    await _report_health(checker, False)
+    # Before the store is open, so that a caller is told to come back instead of being left to wait.
+    await server.start()
+    async with background(inspectors.keep_staffed()):
         try:
-            await until(shutdown, store.open())
-            if shutdown.is_set():
-                return
-            async with background(_report_health(checker, store)):
-                await server.start()
-                serving = True
-                log.info("ready", extra={"address": str(address)})
-                await until(shutdown, do_chores(store, settings.retention_s))
-            await checker.enter_graceful_shutdown()
+            with serve_probes(settings.metrics_listen, lambda: store.is_ready and not shutdown.is_set()):
+                await until(shutdown, keep_store())
         finally:
+            await checker.enter_graceful_shutdown()
             await server.stop(_STOP_GRACE_S)
             await store.close()
 
 
-async def _report_health(checker: health.aio.HealthServicer, store: JobStore) -> None:
-    statuses, reported = health_pb2.HealthCheckResponse, None
+async def _report_health(checker: health.aio.HealthServicer, is_ready: bool) -> None:
+    statuses = health_pb2.HealthCheckResponse
+    for service in ("", SERVICE.full_name):
+        await checker.set(service, statuses.SERVING if is_ready else statuses.NOT_SERVING)
+
+
+async def _follow_health(checker: health.aio.HealthServicer, store: JobStore) -> None:
+    reported = True
     while True:
-        if (ready := store.is_ready) != reported:
-            reported = ready
-            for service in ("", SERVICE.full_name):
-                await checker.set(service, statuses.SERVING if ready else statuses.NOT_SERVING)
-        await asyncio.sleep(0.5)
+        await asyncio.sleep(0.25)
+        if store.is_ready != reported:
+            reported = store.is_ready
+            await _report_health(checker, reported)
 
 
 def _declare_metrics(settings: GatewaySettings) -> None:

@@ -7,10 +7,11 @@ from typing import TypeVar
 
 from google.protobuf.message import DecodeError, Message
 
-from aerovia.gateway import metrics
+from aerovia.gateway import metrics, wire
 from aerovia.gateway.admission import Admission
 from aerovia.gateway.errors import BadRequest, QueueFull
-from aerovia.gateway.intake import Inspector, Intake
+from aerovia.gateway.inspectors import Inspectors
+from aerovia.gateway.intake import Intake
 from aerovia.gateway.settings import GatewayLimits
 from aerovia.jobs.errors import JobNotFound, StoreFull
 from aerovia.jobs.store import JobStore, new_job_id
@@ -20,30 +21,31 @@ log = logging.getLogger(__name__)
 M = TypeVar("M", bound=Message)
 
 _DEFAULT_PAGE_SIZE, _MAX_PAGE_SIZE = 50, 500
+# Of those that hold no problem.
+_MAX_PLAIN_REQUEST_BYTES = 64 * 1024
 # Every entry of a job repeats its name and warnings.
 _MAX_NAME_LENGTH, _MAX_WARNINGS, _MAX_WARNING_LENGTH = 200, 20, 500
 
 
 class JobServicer:
-    """Methods get the caller's tenant and the request's bytes, so that a large one is parsed elsewhere."""
+    """Methods take the caller's tenant. They take and give bytes, so that nothing large is parsed here."""
 
-    def __init__(self, store: JobStore, limits: GatewayLimits) -> None:
+    def __init__(self, store: JobStore, inspectors: Inspectors, limits: GatewayLimits) -> None:
         self._store = store
-        self._inspector = Inspector(limits)
+        self._inspectors = inspectors
         self._admission = Admission(store, limits)
 
-    async def SubmitJob(self, tenant: str, data: bytes) -> pb.SubmitJobResponse:
-        intake = await self._inspector.inspect(pb.SubmitJobRequest, data)
-        return pb.SubmitJobResponse(job=await self._submit(tenant, intake))
+    async def SubmitJob(self, tenant: str, data: bytes) -> bytes:
+        intake = await self._inspectors.inspect(tenant, pb.SubmitJobRequest, data)
+        return pb.SubmitJobResponse(job=await self._submit(tenant, intake)).SerializeToString()
 
-    async def GetJob(self, tenant: str, data: bytes) -> pb.GetJobResponse:
+    async def GetJob(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.GetJobRequest, data)
-        response = pb.GetJobResponse(job=await self._store.get(tenant, request.id))
-        if request.include_problem:
-            response.problem.ParseFromString(await self._store.problem(tenant, request.id))
-        return response
+        job = wire.job_with_plan(*await self._store.get(tenant, request.id))
+        problem = await self._store.problem(tenant, request.id) if request.include_problem else None
+        return wire.field(pb.GetJobResponse, "job", job) + wire.field(pb.GetJobResponse, "problem", problem)
 
-    async def ListJobs(self, tenant: str, data: bytes) -> pb.ListJobsResponse:
+    async def ListJobs(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.ListJobsRequest, data)
         if request.page_size < 0:
             raise BadRequest.of("page_size", "must not be negative")
@@ -52,38 +54,43 @@ class JobServicer:
             raise BadRequest.of("page_token", "is not one that ListJobs gave")
         size = min(request.page_size or _DEFAULT_PAGE_SIZE, _MAX_PAGE_SIZE)
         jobs, before = await self._store.page(tenant, size, int(token) if token else None)
-        return pb.ListJobsResponse(jobs=jobs, next_page_token=str(before or ""))
+        return pb.ListJobsResponse(jobs=jobs, next_page_token=str(before or "")).SerializeToString()
 
-    async def WatchJob(self, tenant: str, data: bytes) -> AsyncGenerator[pb.WatchJobResponse, None]:
+    async def WatchJob(self, tenant: str, data: bytes) -> AsyncGenerator[bytes, None]:
         request = _parse(pb.WatchJobRequest, data)
         watch = self._store.watch(tenant, request.id, request.after_sequence, request.include_solutions)
         async with aclosing(watch) as events:
-            async for event in events:
-                yield pb.WatchJobResponse(event=event)
+            async for event, plan in events:
+                yield wire.field(pb.WatchJobResponse, "event", wire.event_with_plan(event, plan))
 
-    async def CancelJob(self, tenant: str, data: bytes) -> pb.CancelJobResponse:
-        job = await self._store.cancel(tenant, _parse(pb.CancelJobRequest, data).id)
-        log.info("asked to cancel", extra={"job": job.id, "tenant": tenant})
-        return pb.CancelJobResponse(job=job)
+    async def CancelJob(self, tenant: str, data: bytes) -> bytes:
+        request = _parse(pb.CancelJobRequest, data)
+        await self._store.cancel(tenant, request.id)
+        log.info("asked to cancel", extra={"job": request.id, "tenant": tenant})
+        job = wire.job_with_plan(*await self._store.get(tenant, request.id))
+        return wire.field(pb.CancelJobResponse, "job", job)
 
-    async def DeleteJob(self, tenant: str, data: bytes) -> pb.DeleteJobResponse:
+    async def DeleteJob(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.DeleteJobRequest, data)
         await self._store.delete(tenant, request.id)
         log.info("deleted", extra={"job": request.id, "tenant": tenant})
-        return pb.DeleteJobResponse()
+        return pb.DeleteJobResponse().SerializeToString()
 
-    async def Solve(self, tenant: str, data: bytes) -> AsyncGenerator[pb.SolveResponse, None]:
-        intake = await self._inspector.inspect(pb.SolveRequest, data)
+    async def Solve(self, tenant: str, data: bytes) -> AsyncGenerator[bytes, None]:
+        intake = await self._inspectors.inspect(tenant, pb.SolveRequest, data)
         job = await self._submit(tenant, intake)
-        async with aclosing(self._store.watch(tenant, job.id, 0, intake.request.include_solutions)) as events:
-            async for event in events:
-                yield pb.SolveResponse(event=event)
+        watch = self._store.watch(tenant, job.id, 0, intake.request.include_solutions)
+        # The problem may be large, and the watch long.
+        del data, intake
+        async with aclosing(watch) as events:
+            async for event, plan in events:
+                yield wire.field(pb.SolveResponse, "event", wire.event_with_plan(event, plan))
 
-    async def ValidateProblem(self, tenant: str, data: bytes) -> pb.ValidateProblemResponse:
-        intake = await self._inspector.inspect(pb.ValidateProblemRequest, data)
+    async def ValidateProblem(self, tenant: str, data: bytes) -> bytes:
+        intake = await self._inspectors.inspect(tenant, pb.ValidateProblemRequest, data)
         if intake.faults and not intake.request.return_faults:
             raise BadRequest(intake.faults)
-        return pb.ValidateProblemResponse(warnings=intake.warnings, faults=intake.faults)
+        return pb.ValidateProblemResponse(warnings=intake.warnings, faults=intake.faults).SerializeToString()
 
     async def _submit(
         self, tenant: str, intake: Intake[pb.SubmitJobRequest] | Intake[pb.SolveRequest]
@@ -117,6 +124,8 @@ class JobServicer:
 
 
 def _parse(request_type: type[M], data: bytes) -> M:
+    if len(data) > _MAX_PLAIN_REQUEST_BYTES:
+        raise BadRequest.of("", f"this is too long for a {request_type.__name__} message")
     try:
         return request_type.FromString(data)
     except DecodeError:

@@ -1,21 +1,22 @@
 """The link to NATS."""
 
 import asyncio
+import json
 import logging
 import ssl
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
 
 import nats.errors
 from nats.aio.client import Client
+from nats.aio.msg import Msg
 from nats.js.errors import APIError
 from prometheus_client import Gauge
 
 from aerovia.jobs.errors import StoreFull, StoreUnavailable
-from aerovia.runtime.errors import SettingError, StartError
+from aerovia.runtime.errors import SettingError
 
 log = logging.getLogger(__name__)
 CONNECTED = Gauge("aerovia_nats_connected", "1 while the service is connected to NATS.")
@@ -42,17 +43,15 @@ class Connection:
     """Reconnects for as long as it is open."""
 
     def __init__(self, settings: NatsSettings) -> None:
-        if "@" in settings.url:
-            raise SettingError(
-                "the NATS address holds a credential; give it in AEROVIA_NATS_TOKEN, "
-                "or AEROVIA_NATS_USER and AEROVIA_NATS_PASSWORD"
-            )
+        _check(settings)
         self.settings = settings
         self.client = Client()
         self.jetstream = self.client.jetstream(timeout=_REQUEST_TIMEOUT_S)
         self._tls = _tls_context(settings)
         self._last_error = ""
-        self._refusal: asyncio.Future[str] = asyncio.get_running_loop().create_future()
+        self._calls: set[asyncio.Timeout] = set()
+        # Why NATS will not have us, once it has said so.
+        self.refusal: asyncio.Future[str] = asyncio.get_running_loop().create_future()
         CONNECTED.set_function(lambda: self.is_up)
 
     @property
@@ -60,11 +59,11 @@ class Connection:
         return self.client.is_connected
 
     async def open(self) -> None:
-        """Waits for NATS to be there, but not for it to change its mind about our credentials."""
+        """Waits for NATS to be there."""
         settings = self.settings
-        connecting = asyncio.create_task(
-            self.client.connect(
-                [url.strip() for url in settings.url.split(",")],
+        try:
+            await self.client.connect(
+                _urls(settings),
                 token=settings.token,
                 user=settings.user,
                 password=settings.password,
@@ -74,44 +73,54 @@ class Connection:
                 ping_interval=3,
                 max_outstanding_pings=3,
                 error_cb=self._on_error,
+                disconnected_cb=self._on_disconnect,
                 reconnected_cb=self._on_reconnect,
             )
-        )
-        try:
-            either: list[asyncio.Future[Any]] = [connecting, self._refusal]
-            await asyncio.wait(either, return_when=asyncio.FIRST_COMPLETED)
-            if self._refusal.done():
-                raise StartError(f"cannot connect to NATS at {settings.url}: {self._refusal.result()}")
-            connecting.result()
         except (nats.errors.Error, ValueError) as error:
             raise SettingError(f"cannot use the NATS address {settings.url!r}: {error}") from error
-        finally:
-            connecting.cancel()
 
     async def close(self) -> None:
         if self.is_up:
-            await self.client.close()
+            with suppress(OSError):
+                await self.client.close()
 
-    @contextmanager
-    def call(self) -> Iterator[None]:
+    @asynccontextmanager
+    async def call(self) -> AsyncIterator[None]:
         """Turns the many ways in which a call to NATS fails into the store's own two."""
         if not self.is_up:
             raise StoreUnavailable("the job store is out of reach")
+        deadline = asyncio.timeout(None)
         try:
-            yield
+            async with deadline:
+                self._calls.add(deadline)
+                yield
         except (nats.errors.Error, OSError) as error:
             if isinstance(error, APIError) and (error.err_code in _NO_ROOM or "no space left" in str(error)):
                 raise StoreFull("the job store is full") from error
-            raise StoreUnavailable(f"the job store did not answer: {error}") from error
+            raise StoreUnavailable(
+                f"the job store did not answer ({str(error) or 'connection lost'})"
+            ) from error
+        finally:
+            self._calls.discard(deadline)
+
+    async def request(self, api: str, body: object) -> Msg:
+        """For what the library does not offer of JetStream's API. Use it within `call`."""
+        return await self.client.request(f"$JS.API.{api}", json.dumps(body).encode(), _REQUEST_TIMEOUT_S)
+
+    async def _on_disconnect(self) -> None:
+        # Their answers will never come, and the library would have them wait out their timeouts.
+        for deadline in self._calls:
+            if not deadline.expired():
+                deadline.reschedule(0)
 
     async def _on_error(self, error: Exception) -> None:
         cause = str(error) or type(error).__name__
         refused = isinstance(error, ssl.SSLError) or any(
             word in cause.lower() for word in ("authorization", "secure connection")
         )
-        if refused and not self._refusal.done():
-            self._refusal.set_result(cause)
-        if cause != self._last_error:
+        if refused and not self.refusal.done():
+            self.refusal.set_result(cause)
+        if cause != self._last_error and not self.client.is_closed:
             self._last_error = cause
             log.warning("trouble with NATS", extra={"cause": cause})
 
@@ -120,13 +129,31 @@ class Connection:
         log.info("reconnected to NATS")
 
 
+def _urls(settings: NatsSettings) -> list[str]:
+    return [url.strip() for url in settings.url.split(",")]
+
+
+def _check(settings: NatsSettings) -> None:
+    if "@" in settings.url:
+        raise SettingError(
+            "the NATS address holds a credential; give it in AEROVIA_NATS_TOKEN, "
+            "or AEROVIA_NATS_USER and AEROVIA_NATS_PASSWORD"
+        )
+    if any("://" in url and not url.startswith(("nats://", "tls://")) for url in _urls(settings)):
+        raise SettingError(f"a NATS address starts with nats:// or tls://, unlike {settings.url!r}")
+    if bool(settings.user) != bool(settings.password):
+        raise SettingError("AEROVIA_NATS_USER and AEROVIA_NATS_PASSWORD go together")
+    if settings.key and not settings.cert:
+        raise SettingError("--nats-key needs --nats-cert")
+
+
 def _tls_context(settings: NatsSettings) -> ssl.SSLContext | None:
     if not (settings.ca or settings.cert or "tls://" in settings.url):
         return None
     try:
         context = ssl.create_default_context(cafile=settings.ca)
         if settings.cert:
-            context.load_cert_chain(settings.cert, settings.key)
+            context.load_cert_chain(settings.cert, settings.key, password="")
     except OSError as error:
         raise SettingError(f"cannot load the certificates for NATS: {error}") from error
     return context

@@ -23,6 +23,8 @@ _WRONG_LAST_SEQUENCE = {10071, 10164}
 # News is sent at most once, so a follower that hears none looks in the stream this often.
 _LOOK_AGAIN_S = 1.5
 _NEWS_KEPT = 32
+# Up to this many are deleted one by one, which unlike a purge does not slow as the store fills.
+_FEW_ENTRIES = 50
 
 
 @dataclass(frozen=True)
@@ -51,6 +53,26 @@ class Journal:
         async for message in self.stream.scan(subject, after):
             yield Entry.of(message)
 
+    async def newest(self, subject: str, count: int, before: int | None) -> list[Entry]:
+        """Up to `count` entries, newest first. A stream reads only forwards, so this goes back by windows."""
+        end = (await self.stream.state()).last_seq + 1
+        end, window = min(end, before or end), 4 * count
+        entries: list[Entry] = []
+        while end > 1 and len(entries) < count:
+            start = max(1, end - window)
+            found: list[Entry] = []
+            async for entry in self.scan(subject, start - 1):
+                if entry.position >= end or len(found) > 4 * count:
+                    break
+                found.append(entry)
+            if len(found) > 4 * count:
+                # A window that grew over others' jobs has reached a crowd of ours: skip the older half.
+                window = (end - found[-1].position) // 2 + 1
+            else:
+                entries += reversed(found)
+                end, window = start, 2 * window
+        return entries[:count]
+
     async def append(self, record: Record, after: int) -> Entry:
         """Stores the record if the job's last entry is still the one at `after`, or 0 for none.
 
@@ -64,7 +86,7 @@ class Journal:
             "Nats-Expected-Last-Subject-Sequence-Subject": whole_job,
         }
         subject = layout.subject(record.tenant, job.id, KINDS[job.kind].worker, step)
-        with self._connection.call():
+        async with self._connection.call():
             try:
                 ack = await self._connection.jetstream.publish(
                     subject, record.SerializeToString(), headers=headers
@@ -81,6 +103,20 @@ class Journal:
             raise StoreUnavailable("another write to the job is under way")
         raise Overtaken
 
+    async def erase(self, last: Entry) -> None:
+        """Removes an ended job. Its end goes last, so that it never looks unfinished."""
+        whole_job = _job_subject(last.record.tenant, last.record.event.job.id)
+        # Both ways stop at its end, so that a new job with the same request id is never caught.
+        if last.record.event.sequence > _FEW_ENTRIES:
+            await self.stream.purge(whole_job, before=last.position)
+        else:
+            position = 0
+            while (message := await self.stream.next(whole_job, position)) and (
+                position := message.seq or 0
+            ) < last.position:
+                await self.stream.delete(position)
+        await self.stream.delete(last.position)
+
     async def follow(self, tenant: str, job_id: str) -> AsyncGenerator[Record, None]:
         """Each of a job's records, up to its end. A slow reader falls back on the stream."""
         whole_job = _job_subject(tenant, job_id)
@@ -91,7 +127,7 @@ class Journal:
             news.append(message)
             heard.set()
 
-        with self._connection.call():
+        async with self._connection.call():
             subscription = await self._connection.client.subscribe(
                 layout.news_subject(tenant, job_id), cb=on_news
             )

@@ -32,7 +32,7 @@ class Payloads:
         packed = await asyncio.to_thread(zlib.compress, data, 1) if large else zlib.compress(data, 1)
         if len(packed) <= MAX_INLINE_BYTES:
             return Payload(inline=packed)
-        with self._connection.call():
+        async with self._connection.call():
             info = await self._objects.put(f"{tenant}/{job_id}/{secrets.token_hex(8)}", packed)
         return Payload(blob=Blob(name=info.name, nuid=info.nuid, chunks=info.chunks or 0))
 

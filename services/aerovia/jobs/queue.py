@@ -66,12 +66,15 @@ class Lease:
         return await patiently(partial(self._store.payloads.get, self._first.problem))
 
     async def plan(self) -> bytes | None:
-        if not self.record.HasField("plan"):
-            return None
-        return await patiently(partial(self._store.payloads.get, self.record.plan))
+        return await patiently(partial(self._store.plan, self.record))
 
-    async def store_plan(self, plan: bytes) -> Payload:
-        return await patiently(partial(self._store.payloads.put, self.record.tenant, self.job.id, plan))
+    async def write_plan(self, plan: bytes, objective: float | None, bound: float | None) -> None:
+        payload = await patiently(partial(self._store.payloads.put, self.record.tenant, self.job.id, plan))
+        try:
+            await self.write(records.progressed(self.record, payload, objective, bound))
+        except Overtaken:
+            await self._discard(payload)
+            raise
 
     async def write(self, record: Record) -> None:
         job, earlier_plan = record.event.job, self.record.plan
@@ -82,13 +85,13 @@ class Lease:
             count_ending(job)
             log.info("ended", extra={"outcome": outcome_of(job), "seconds": round(job.solve_time_s, 3)})
         if earlier_plan != record.plan:
-            with suppress(StoreUnavailable):
-                await self._store.payloads.discard(earlier_plan.blob)
+            await self._discard(earlier_plan)
 
     async def renew(self) -> None:
         """Keeps the job from going to another worker."""
-        with suppress(StoreUnavailable), self._store.connection.call():
-            await self._message.in_progress()
+        with suppress(StoreUnavailable):
+            async with self._store.connection.call():
+                await self._message.in_progress()
 
     async def is_lost(self) -> bool:
         """Whether the job was cancelled or taken over, as far as can be told."""
@@ -98,7 +101,7 @@ class Lease:
             return False
         except JobNotFound:
             return True
-        return latest.record.holder != self._holder
+        return latest.position > self._entry.position and latest.record.holder != self._holder
 
     async def release(self, record: Record) -> None:
         """Writes a record that ends the job or queues it again, and only then tells the queue."""
@@ -106,8 +109,9 @@ class Lease:
         if records.has_ended(record):
             await self._acknowledge()
         else:
-            with suppress(StoreUnavailable), self._store.connection.call():
-                await self._message.nak()
+            with suppress(StoreUnavailable):
+                async with self._store.connection.call():
+                    await self._message.nak()
 
     async def abandon(self) -> None:
         """Lets go of a job that is no longer ours. An ack would take a running one out of the queue."""
@@ -125,10 +129,16 @@ class Lease:
         self._entry = latest
         return True
 
+    async def _discard(self, payload: Payload) -> None:
+        # What is missed here goes with the other orphans.
+        with suppress(StoreUnavailable):
+            await self._store.payloads.discard(payload.blob)
+
     async def _acknowledge(self) -> None:
         # Not waited for: if it is lost, the next worker finds the job ended and acknowledges it.
-        with suppress(StoreUnavailable), self._store.connection.call():
-            await self._message.ack()
+        with suppress(StoreUnavailable):
+            async with self._store.connection.call():
+                await self._message.ack()
 
 
 class Queue:
@@ -139,8 +149,8 @@ class Queue:
     @classmethod
     async def open(cls, store: JobStore, worker: str, lease_s: float) -> "Queue":
         async def subscribe() -> JetStreamContext.PullSubscription:
-            with store.connection.call():
-                await layout.configure_queue(store.connection.jetstream, worker, lease_s)
+            await layout.configure_queue(store.connection, worker, lease_s)
+            async with store.connection.call():
                 return await store.connection.jetstream.pull_subscribe_bind(worker, layout.STREAM)
 
         return cls(store, await patiently(subscribe))
@@ -150,7 +160,7 @@ class Queue:
         return await patiently(self._fetch)
 
     async def _fetch(self) -> Lease | None:
-        with self._store.connection.call():
+        async with self._store.connection.call():
             try:
                 (message,) = await self._subscription.fetch(1, timeout=_FETCH_WAIT_S)
             except (nats.errors.TimeoutError, TimeoutError):

@@ -6,19 +6,32 @@ import logging
 import secrets
 from collections.abc import AsyncGenerator, Awaitable, Callable
 from contextlib import aclosing
+from functools import partial
 from typing import TypeVar
 
 from aerovia.jobs import layout, records
 from aerovia.jobs.connection import Connection, NatsSettings
-from aerovia.jobs.errors import JobNotEnded, JobNotFound, Overtaken, RequestIdTaken, StoreUnavailable
+from aerovia.jobs.errors import (
+    JobNotEnded,
+    JobNotFound,
+    Overtaken,
+    RequestIdTaken,
+    StoreFull,
+    StoreUnavailable,
+)
 from aerovia.jobs.journal import Entry, Journal
 from aerovia.jobs.metrics import count_ending
 from aerovia.jobs.payloads import Payloads
 from aerovia.jobs.record_pb2 import Record
+from aerovia.runtime.errors import StartError
+from aerovia.runtime.tasks import race
 from aerovia.v1 import jobs_pb2 as pb
 
 log = logging.getLogger(__name__)
 T = TypeVar("T")
+
+_LOOK_EVERY_S, _LOOK_AGAIN_S = 2.0, 0.25
+_MAX_COMPARED_BYTES = 2**20
 
 
 def new_job_id(tenant: str, request_id: str) -> str:
@@ -47,20 +60,39 @@ class JobStore:
         self.connection = Connection(settings)
         self.journal = Journal(self.connection)
         self.payloads = Payloads(self.connection)
-        self._prepared = False
+        # Whether its format has been checked.
+        self.is_open = False
+        self._answers = False
 
     @property
     def is_ready(self) -> bool:
-        return self._prepared and self.connection.is_up
+        return self._answers and self.connection.is_up
 
     async def open(self) -> None:
-        async def prepare() -> None:
-            with self.connection.call():
-                await layout.prepare(self.connection.jetstream, self.connection.settings.replicas)
+        """Waits for NATS to be there, but not for it to change its mind about our credentials."""
 
-        await self.connection.open()
-        await patiently(prepare)
-        self._prepared = True
+        async def connect() -> None:
+            await self.connection.open()
+            await patiently(partial(layout.prepare, self.connection))
+
+        async def give_up() -> None:
+            cause = await self.connection.refusal
+            raise StartError(f"cannot connect to NATS at {self.connection.settings.url}: {cause}")
+
+        await race(connect(), give_up())
+        self.is_open = self._answers = True
+
+    async def tend(self) -> None:
+        """Keeps `is_ready` true to life. Raises `StartError` once no wait will bring the store back."""
+        while not self.connection.client.is_closed:
+            try:
+                # After an outage, NATS may be back with an empty disk.
+                await (layout.check_format if self._answers else layout.prepare)(self.connection)
+                self._answers = True
+            except StoreUnavailable:
+                self._answers = False
+            await asyncio.sleep(_LOOK_EVERY_S if self._answers else _LOOK_AGAIN_S)
+        raise StartError(f"NATS has closed the connection for good: {self.connection.client.last_error}")
 
     async def close(self) -> None:
         await self.connection.close()
@@ -72,15 +104,19 @@ class JobStore:
             entry = await self.journal.append(records.submitted(tenant, job, payload), after=0)
         except Overtaken:
             await self.payloads.discard(payload.blob)
-            return await self.repeat_of(tenant, job, problem), False
+            try:
+                return await self.repeat_of(tenant, job, problem), False
+            except JobNotFound:
+                raise StoreUnavailable("the earlier job with this request id is being removed") from None
+        except StoreFull:
+            await self.payloads.discard(payload.blob)
+            raise
         return entry.record.event.job, True
 
     async def repeat_of(self, tenant: str, job: pb.Job, problem: bytes) -> pb.Job:
         """The job that this same request made before."""
         earlier = (await self.journal.latest(tenant, job.id)).record.event.job
-        stored = await self.problem(tenant, job.id)
-        # Equal messages need not be equal bytes: a map has no order.
-        if stored != problem and pb.Problem.FromString(stored) != pb.Problem.FromString(problem):
+        if not _is_same_problem(await self.problem(tenant, job.id), problem):
             raise RequestIdTaken(f"this request id was used for a different problem, in job {job.id}")
         if earlier.options != job.options:
             raise RequestIdTaken(f"this request id was used with different options, in job {job.id}")
@@ -93,30 +129,37 @@ class JobStore:
             raise JobNotFound(job_id)
         return problem
 
-    async def get(self, tenant: str, job_id: str) -> pb.Job:
-        """The job with its best plan."""
+    async def get(self, tenant: str, job_id: str) -> tuple[pb.Job, bytes | None]:
+        """The job, and its best plan as a serialised Solution."""
         # A better plan can replace a blob between the reading of the record and of the blob.
         for _ in range(5):
             record = (await self.journal.latest(tenant, job_id)).record
-            if await self._attach_plan(record):
-                return record.event.job
+            plan = await self.plan(record)
+            if plan is not None or not record.HasField("plan"):
+                return record.event.job, plan
         raise StoreUnavailable("the job's plan could not be read")
+
+    async def plan(self, record: Record) -> bytes | None:
+        """None also if a better one has taken its place."""
+        return await self.payloads.get(record.plan) if record.HasField("plan") else None
 
     async def watch(
         self, tenant: str, job_id: str, after_sequence: int, include_solutions: bool
-    ) -> AsyncGenerator[pb.JobEvent, None]:
+    ) -> AsyncGenerator[tuple[pb.JobEvent, bytes | None], None]:
         async with aclosing(self.journal.follow(tenant, job_id)) as following:
             async for record in following:
                 if record.event.sequence <= after_sequence:
                     continue
-                if records.has_ended(record):
-                    if not await self._attach_plan(record):
-                        raise JobNotFound(job_id)
-                elif include_solutions and record.event.type == pb.EVENT_TYPE_INCUMBENT:
-                    await self._attach_plan(record)
-                yield record.event
+                is_last, is_incumbent = (
+                    records.has_ended(record),
+                    record.event.type == pb.EVENT_TYPE_INCUMBENT,
+                )
+                plan = await self.plan(record) if is_last or (include_solutions and is_incumbent) else None
+                if is_last and plan is None and record.HasField("plan"):
+                    raise JobNotFound(job_id)
+                yield record.event, plan
 
-    async def cancel(self, tenant: str, job_id: str) -> pb.Job:
+    async def cancel(self, tenant: str, job_id: str) -> None:
         """Ends the job here and now. Its worker, if it has a live one, finds out and stops."""
         while not records.has_ended((entry := await self.journal.latest(tenant, job_id)).record):
             record = records.cancelled(entry.record)
@@ -125,7 +168,6 @@ class JobStore:
             except Overtaken:
                 continue
             count_ending(record.event.job)
-        return await self.get(tenant, job_id)
 
     async def delete(self, tenant: str, job_id: str) -> None:
         entry = await self.journal.latest(tenant, job_id)
@@ -134,40 +176,22 @@ class JobStore:
         await self.remove(entry)
 
     async def remove(self, last: Entry) -> None:
-        record = last.record
-        # Bounded, so that a new job with the same request id is never caught in it.
-        await self.journal.stream.purge(layout.subject(record.tenant, record.event.job.id), last.position + 1)
-        for payload in (record.problem, record.plan):
+        await self.journal.erase(last)
+        for payload in (last.record.problem, last.record.plan):
             await self.payloads.discard(payload.blob)
 
     async def page(self, tenant: str, size: int, before: int | None) -> tuple[list[pb.Job], int | None]:
         """Jobs, newest first, and the `before` of the next page if there is one."""
-        subject = layout.subject(tenant, step=layout.SUBMITTED)
-        end = (await self.journal.stream.state()).last_seq + 1
-        end = min(end, before or end)
-        firsts: list[Entry] = []
-        # A stream reads only forwards, so go back in ever larger windows.
-        window = 4 * size
-        while end > 1 and len(firsts) <= size:
-            start = max(1, end - window)
-            found = []
-            async for entry in self.journal.scan(subject, start - 1):
-                if entry.position >= end:
-                    break
-                found.append(entry)
-            firsts += reversed(found)
-            end, window = start, 2 * window
-        jobs = []
-        for first in firsts[:size]:
-            if last := await self.journal.stream.last(layout.subject(tenant, first.record.event.job.id)):
-                jobs.append(Entry.of(last).record.event.job)
+        firsts = await self.journal.newest(layout.subject(tenant, step=layout.SUBMITTED), size + 1, before)
+        subjects = [layout.subject(tenant, first.record.event.job.id) for first in firsts[:size]]
+        lasts = await asyncio.gather(*map(self.journal.stream.last, subjects))
+        jobs = [Entry.of(last).record.event.job for last in lasts if last]
         return jobs, firsts[size - 1].position if len(firsts) > size else None
 
-    async def _attach_plan(self, record: Record) -> bool:
-        """False if the record has a plan whose blob is gone."""
-        if not record.HasField("plan"):
-            return True
-        plan = await self.payloads.get(record.plan)
-        if plan is not None:
-            record.event.job.solution.ParseFromString(plan)
-        return plan is not None
+
+def _is_same_problem(stored: bytes, problem: bytes) -> bool:
+    if stored == problem:
+        return True
+    # Another release of protobuf may write a map in another order. No large problem has one.
+    is_comparable = len(stored) == len(problem) <= _MAX_COMPARED_BYTES
+    return is_comparable and pb.Problem.FromString(stored) == pb.Problem.FromString(problem)

@@ -4,12 +4,13 @@ import json
 from collections.abc import AsyncIterator
 
 from nats.js.api import RawStreamMsg, StreamState
-from nats.js.errors import NotFoundError
+from nats.js.errors import APIError, NotFoundError
 
 from aerovia.jobs.connection import Connection
 from aerovia.jobs.errors import StoreUnavailable
 
 _NO_MESSAGE = 10037
+_NO_SEQUENCE = 10043
 
 
 class Stream:
@@ -30,11 +31,11 @@ class Stream:
             yield message
             after = message.seq or 0
 
-    async def count(self, subject: str, after: int = 0) -> int:
-        """May come from a replica that is a moment behind."""
-        request = json.dumps({"seq": after + 1, "next_by_subj": subject, "batch": 1}).encode()
-        with self._connection.call():
-            reply = await self._connection.client.request(f"$JS.API.DIRECT.GET.{self._name}", request, 5)
+    async def count(self, subject: str) -> int:
+        """Takes time in proportion to the stream, and may come from a replica that is a moment behind."""
+        request = {"seq": 1, "next_by_subj": subject, "batch": 1}
+        async with self._connection.call():
+            reply = await self._connection.request(f"DIRECT.GET.{self._name}", request)
         headers = reply.headers or {}
         if headers.get("Status") == "404":
             return 0
@@ -43,15 +44,23 @@ class Stream:
         return 1 + int(headers["Nats-Num-Pending"])
 
     async def state(self, subjects: str | None = None) -> StreamState:
-        with self._connection.call():
+        async with self._connection.call():
             return (await self._connection.jetstream.stream_info(self._name, subjects)).state
 
+    async def delete(self, position: int) -> None:
+        request = {"seq": position, "no_erase": True}
+        async with self._connection.call():
+            reply = await self._connection.request(f"STREAM.MSG.DELETE.{self._name}", request)
+            if (error := json.loads(reply.data).get("error")) and not _is_already_deleted(error):
+                raise APIError.from_error(error)
+
     async def purge(self, subject: str, before: int | None = None) -> None:
-        with self._connection.call():
+        """Takes time in proportion to the stream."""
+        async with self._connection.call():
             await self._connection.jetstream.purge_stream(self._name, seq=before, subject=subject)
 
     async def _get(self, subject: str, start: int | None) -> RawStreamMsg | None:
-        with self._connection.call():
+        async with self._connection.call():
             try:
                 return await self._connection.jetstream.get_msg(
                     self._name, seq=start, subject=subject, next=start is not None
@@ -61,3 +70,7 @@ class Stream:
                 if error.err_code != _NO_MESSAGE:
                     raise
                 return None
+
+
+def _is_already_deleted(error: dict[str, object]) -> bool:
+    return error.get("err_code") == _NO_SEQUENCE or "no message found" in str(error.get("description"))

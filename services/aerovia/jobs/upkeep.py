@@ -1,12 +1,17 @@
 """Measures the store, and clears out what it no longer needs. Any number of gateways may do so at once."""
 
+import asyncio
 from dataclasses import dataclass
 from datetime import UTC, datetime
 
-from aerovia.jobs import layout
+from nats.js.api import ConsumerInfo
+
+from aerovia.jobs import layout, records
 from aerovia.jobs.errors import JobNotFound
+from aerovia.jobs.journal import Entry
 from aerovia.jobs.record_pb2 import Blob
 from aerovia.jobs.store import JobStore
+from aerovia.solving.kinds import WORKERS
 
 
 @dataclass(frozen=True)
@@ -16,9 +21,13 @@ class QueueState:
     oldest_age_s: float
 
 
+async def _queue(store: JobStore, worker: str) -> ConsumerInfo:
+    async with store.connection.call():
+        return await store.connection.jetstream.consumer_info(layout.STREAM, worker)
+
+
 async def queue_state(store: JobStore, worker: str) -> QueueState:
-    with store.connection.call():
-        info = await store.connection.jetstream.consumer_info(layout.STREAM, worker)
+    info = await _queue(store, worker)
     age = 0.0
     if info.num_pending and info.delivered:
         waiting = layout.subject(worker=worker, step=layout.SUBMITTED)
@@ -26,6 +35,12 @@ async def queue_state(store: JobStore, worker: str) -> QueueState:
         if oldest and oldest.time:
             age = max(0.0, (datetime.now(UTC) - oldest.time).total_seconds())
     return QueueState(info.num_pending or 0, info.num_ack_pending or 0, age)
+
+
+async def backlog(store: JobStore) -> int:
+    """Every tenant's unfinished jobs, and those cancelled that no worker has yet passed over."""
+    queues = await asyncio.gather(*(_queue(store, worker) for worker in WORKERS))
+    return sum((queue.num_pending or 0) + (queue.num_ack_pending or 0) for queue in queues)
 
 
 async def unfinished_jobs(store: JobStore, tenant: str) -> int:
@@ -39,10 +54,11 @@ async def stored_bytes(store: JobStore) -> int:
 
 async def expire_jobs(store: JobStore, ended_before: datetime) -> int:
     expired = 0
-    async for last in store.journal.scan(layout.subject(step=layout.ENDED)):
-        if last.record.event.job.end_time.ToDatetime(UTC) >= ended_before:
+    async for message in store.journal.stream.scan(layout.subject(step=layout.ENDED)):
+        # The store's own clock, since one worker's that runs fast would hold up all the jobs after it.
+        if message.time is None or message.time >= ended_before:
             break
-        await store.remove(last)
+        await store.remove(Entry.of(message))
         expired += 1
     return expired
 
@@ -62,4 +78,5 @@ async def _is_in_use(store: JobStore, blob: Blob) -> bool:
         record = (await store.journal.latest(tenant, job_id)).record
     except JobNotFound:
         return False
-    return blob.name in (record.problem.blob.name, record.plan.blob.name)
+    # Until the job ends, its worker may be waiting out an outage to name this one.
+    return not records.has_ended(record) or blob.name in (record.problem.blob.name, record.plan.blob.name)

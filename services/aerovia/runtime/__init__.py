@@ -1,1 +1,1 @@
-"""What every service process needs from its machine: addresses, logs, probes, signals and quotas."""
+"""What every service needs from its machine: addresses, children, logs, probes, signals and quotas."""

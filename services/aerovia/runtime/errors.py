@@ -1,4 +1,4 @@
-"""Reasons for which a service does not start."""
+"""Reasons for which a service does not start, or cannot go on."""
 
 
 class SettingError(Exception):

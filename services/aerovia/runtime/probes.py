@@ -5,7 +5,8 @@ import logging
 import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+from http.server import BaseHTTPRequestHandler
+from socketserver import ThreadingTCPServer
 
 from prometheus_client import CONTENT_TYPE_PLAIN_0_0_4, disable_created_metrics, generate_latest
 
@@ -48,7 +49,9 @@ def serve_probes(address: Address, is_ready: Callable[[], bool]) -> Iterator[Non
         def log_message(self, format: str, *args: object) -> None:
             pass
 
-    class Server(ThreadingHTTPServer):
+    # Not an HTTPServer, which waits on DNS for a name of its own.
+    class Server(ThreadingTCPServer):
+        allow_reuse_address = daemon_threads = True
         address_family = address.family
 
         def handle_error(self, request: object, client_address: object) -> None:
@@ -60,7 +63,8 @@ def serve_probes(address: Address, is_ready: Callable[[], bool]) -> Iterator[Non
     except OSError as error:
         raise StartError(f"cannot serve metrics on {address}: {error.strerror}") from error
     threading.Thread(target=server.serve_forever, args=(0.2,), daemon=True).start()
-    log.info("serving metrics", extra={"url": f"http://{Address(address.host, server.server_port)}/metrics"})
+    port = server.server_address[1]
+    log.info("serving metrics", extra={"url": f"http://{Address(address.host, port)}/metrics"})
     with server:
         try:
             yield

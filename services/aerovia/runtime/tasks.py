@@ -3,7 +3,7 @@
 import asyncio
 import signal
 from collections.abc import AsyncIterator, Coroutine
-from contextlib import asynccontextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, suppress
 from typing import Any, TypeVar
 
 T = TypeVar("T")
@@ -39,3 +39,10 @@ async def until(stop: asyncio.Event, work: Coroutine[Any, Any, T], grace_s: floa
         if grace_s and not task.done():
             await asyncio.wait([task], timeout=grace_s)
         return task.result() if task.done() else None
+
+
+async def race(*works: Coroutine[Any, Any, None]) -> None:
+    """Runs them together until one returns or raises."""
+    async with AsyncExitStack() as running:
+        tasks = [await running.enter_async_context(background(work)) for work in works]
+        await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)

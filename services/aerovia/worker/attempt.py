@@ -11,6 +11,7 @@ from aerovia.jobs.queue import Lease
 from aerovia.jobs.record_pb2 import Record
 from aerovia.runtime.tasks import background
 from aerovia.solving.run import Limits
+from aerovia.v1.jobs_pb2 import PLAN_STATUS_OPTIMAL
 from aerovia.worker import metrics
 from aerovia.worker.messages import Done, Failed, Found, Task
 from aerovia.worker.settings import WorkerSettings
@@ -24,6 +25,9 @@ _TICK_S = 0.1
 _HEARTBEAT_S = 0.5
 # A search that stops in the last part of its time has stopped for want of more.
 _NEARLY_ALL = 0.8
+# After this many events, bounds are stored ever less often, or a long search would fill the store.
+_UNPACED_EVENTS = 50
+_LEAST_PAUSE_S, _PAUSE_SHARE = 0.1, 0.01
 
 
 class Attempt:
@@ -42,9 +46,13 @@ class Attempt:
 
     async def run(self) -> None:
         try:
-            async with background(self._keep_lease()), background(self._enforce_limits()):
-                last_word = await self._solve()
-            await self._lease.release(self._conclude(last_word))
+            async with background(self._keep_lease()):
+                async with background(self._enforce_limits()), background(self._notice_loss()):
+                    last_word = await self._solve()
+                if isinstance(last_word, Failed):
+                    # A solver that has failed may have left its process in any state.
+                    await self._solver.close()
+                await self._lease.release(self._conclude(last_word))
             self._observe_ending()
         except Overtaken:
             log.info("the job was cancelled or taken over")
@@ -67,7 +75,7 @@ class Attempt:
         self._began = time.monotonic()
         self._solver.solve(Task(problem, self._limits, plan, job.bound if job.HasField("bound") else None))
         try:
-            while not isinstance(message := await self._solver.receive(), Done | Failed):
+            while not isinstance(message := await self._solver.receive(self._pause_s), Done | Failed):
                 if isinstance(message, Found):
                     await self._relay(message)
         except Overtaken:
@@ -80,8 +88,7 @@ class Attempt:
     async def _relay(self, found: Found) -> None:
         lease, before = self._lease, self._lease.record
         if found.plan is not None and records.is_better_plan(before, found.objective):
-            plan = await lease.store_plan(found.plan)
-            await lease.write(records.progressed(before, plan, found.objective, found.bound))
+            await lease.write_plan(found.plan, found.objective, found.bound)
             metrics.INCUMBENTS.labels(self._kind).inc()
             if not before.HasField("plan"):
                 metrics.FIRST_PLAN.labels(self._kind).observe(lease.job.solve_time_s)
@@ -99,7 +106,7 @@ class Attempt:
             return record
         if last_word.infeasible_because is not None:
             return records.infeasible(before, last_word.infeasible_because)
-        if self._handing_back:
+        if self._handing_back and before.event.job.status != PLAN_STATUS_OPTIMAL:
             log.info("handing the job back")
             metrics.RETRIES.labels(self._kind, "handed_back").inc()
             return records.handed_back(before, "its worker was stopped")
@@ -116,6 +123,12 @@ class Attempt:
     def _seconds(self) -> float:
         return time.monotonic() - self._began
 
+    @property
+    def _pause_s(self) -> float:
+        if self._lease.job.last_sequence < _UNPACED_EVENTS:
+            return 0.0
+        return max(_LEAST_PAUSE_S, _PAUSE_SHARE * self._seconds)
+
     def _stop_solver(self) -> None:
         if self._solver.is_solving and self._stop_asked_at == math.inf:
             self._stop_asked_at = time.monotonic()
@@ -125,6 +138,10 @@ class Attempt:
         while True:
             await asyncio.sleep(_HEARTBEAT_S)
             await self._lease.renew()
+
+    async def _notice_loss(self) -> None:
+        while True:
+            await asyncio.sleep(_HEARTBEAT_S)
             if await self._lease.is_lost():
                 self._stop_solver()
 

@@ -1,48 +1,58 @@
 """The solver child: loads its solvers once, then solves one task after another."""
 
-import os
-import pickle
 import queue
-import signal
-import socket
 import sys
 import threading
 import traceback
 from collections.abc import Callable
 
+from aerovia.runtime.parent import Parent
 from aerovia.solving.errors import BrokenPlan, FalseBound
 from aerovia.solving.kinds import KINDS
 from aerovia.solving.run import Progress, Run
 from aerovia.solving.solve import search
 from aerovia.v1.jobs_pb2 import Problem, Solution
-from aerovia.worker.messages import LENGTH, Done, Failed, Found, Ready, Task, frame
+from aerovia.worker.messages import Done, Failed, Found, Ready, Task
 
 Tasks = queue.SimpleQueue[tuple[Task, threading.Event]]
 
 
-def listen(line: socket.socket, tasks: Tasks) -> None:
-    stop = threading.Event()
-    try:
-        with line.makefile("rb") as reader:
-            while header := reader.read(LENGTH.size):
-                message = pickle.loads(reader.read(*LENGTH.unpack(header)))
-                if isinstance(message, Task):
-                    stop = threading.Event()
-                    tasks.put((message, stop))
-                else:
-                    stop.set()
-    finally:
-        # The worker is gone.
-        os._exit(1)
+class Reporter:
+    """One task's voice. A thread that its solver left running must not speak in the next job's name."""
 
+    def __init__(self, parent: Parent) -> None:
+        self._parent = parent
+        self._lock = threading.Lock()
+        self._has_concluded = False
 
-def attempt(task: Task, stop: threading.Event, send: Callable[[object], None]) -> Done | Failed:
-    def report(progress: Progress) -> None:
+    def report(self, progress: Progress) -> None:
         plan = progress.solution.SerializeToString() if progress.solution else None
-        send(Found(plan, progress.objective, progress.bound))
+        with self._lock:
+            if not self._has_concluded:
+                self._parent.send(Found(plan, progress.objective, progress.bound))
 
+    def conclude(self, last_word: Done | Failed) -> None:
+        with self._lock:
+            self._has_concluded = True
+            self._parent.send(last_word)
+
+
+def listen(parent: Parent, tasks: Tasks) -> None:
+    stop = threading.Event()
+    while True:
+        if isinstance(message := parent.receive(), Task):
+            stop = threading.Event()
+            tasks.put((message, stop))
+        else:
+            stop.set()
+
+
+def attempt(task: Task, stop: threading.Event, report: Callable[[Progress], None]) -> Done | Failed:
     try:
         problem = Problem.FromString(task.problem)
+        problem.DiscardUnknownFields()
+        if problem.ByteSize() != len(task.problem):
+            return Failed("the problem has fields that this worker does not know; upgrade the workers")
         run = Run(problem, task.limits, report, stop)
         if task.plan is not None:
             run.offer(getattr(Solution.FromString(task.plan), run.kind.name))
@@ -58,26 +68,22 @@ def attempt(task: Task, stop: threading.Event, send: Callable[[object], None]) -
         return Failed("the solver ran out of memory", out_of_memory=True)
     except Exception as error:
         return Failed(f"the solver failed with {type(error).__name__}: {error}", traceback.format_exc())
+    finally:
+        stop.set()
 
 
 def main() -> None:
-    worker, line = sys.argv[1], socket.socket(fileno=int(sys.argv[2]))
-    # A service manager may signal the whole group; it is for the worker to decide when we stop.
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, signal.SIG_IGN)
+    worker, parent = sys.argv[1], Parent()
     tasks: Tasks = queue.SimpleQueue()
-    threading.Thread(target=listen, args=(line, tasks), daemon=True).start()
+    threading.Thread(target=listen, args=(parent, tasks), daemon=True).start()
     for kind in KINDS.values():
         if kind.worker == worker:
             kind.entry_point("search", "solve")
             kind.entry_point("check", "check")
-
-    def send(message: object) -> None:
-        line.sendall(frame(message))
-
-    send(Ready())
+    parent.send(Ready())
     while True:
-        send(attempt(*tasks.get(), send))
+        reporter = Reporter(parent)
+        reporter.conclude(attempt(*tasks.get(), reporter.report))
 
 
 if __name__ == "__main__":

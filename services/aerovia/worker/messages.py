@@ -1,12 +1,8 @@
-"""What a worker and its solver child say to each other: pickles, each after its length."""
+"""What a worker and its solver child say to each other."""
 
-import pickle
-import struct
 from dataclasses import dataclass
 
 from aerovia.solving.run import Limits
-
-LENGTH = struct.Struct("!Q")
 
 
 @dataclass(frozen=True)
@@ -48,8 +44,3 @@ class Failed:
     trace: str = ""
     failed_check: bool = False
     out_of_memory: bool = False
-
-
-def frame(message: object) -> bytes:
-    body = pickle.dumps(message)
-    return LENGTH.pack(len(body)) + body

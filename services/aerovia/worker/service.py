@@ -8,7 +8,7 @@ from aerovia.jobs.store import JobStore
 from aerovia.runtime.errors import StartError
 from aerovia.runtime.logs import current_job
 from aerovia.runtime.probes import serve_probes
-from aerovia.runtime.tasks import stop_signal, until
+from aerovia.runtime.tasks import race, stop_signal, until
 from aerovia.worker import metrics
 from aerovia.worker.attempt import GRACE_S, Attempt
 from aerovia.worker.messages import Ready
@@ -42,7 +42,7 @@ class Worker:
             try:
                 if queue := await until(self._shutdown, self._open()):
                     log.info("ready", extra={"threads": settings.threads})
-                    await self._work(queue)
+                    await race(self._work(queue), self._store.tend())
             finally:
                 if self._solver:
                     await self._solver.close()
@@ -70,8 +70,15 @@ class Worker:
     async def _take(self, lease: Lease) -> None:
         current_job.set(lease.job.id)
         solver = await self._warm_solver()
-        if not await lease.claim():
-            return
+        try:
+            if await lease.claim():
+                await self._attempt(lease, solver)
+        except Exception:
+            # The lease runs out as if we had died, but the jobs behind this one are served.
+            log.exception("the job could not be handled")
+            await solver.close()
+
+    async def _attempt(self, lease: Lease, solver: SolverProcess) -> None:
         job = lease.job
         log.info("started", extra={"kind": job.kind, "attempt": job.attempts})
         metrics.RETRIES.labels(job.kind, "worker_lost").inc(lease.is_takeover)

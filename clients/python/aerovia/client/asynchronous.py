@@ -75,16 +75,19 @@ class AsyncClient:
         request = pb.WatchJobRequest(
             id=job_id, after_sequence=after_sequence, include_solutions=include_solutions
         )
-        retries = Retries(self._link)
+        retries, has_ended = Retries(self._link), False
         while True:
             stream = self._stub.WatchJob(request, metadata=self._link.metadata)
             try:
                 async for response in stream:
                     retries.succeeded()
                     request.after_sequence = response.event.sequence
+                    has_ended = response.event.type == pb.EVENT_TYPE_ENDED
                     yield response.event
                 return
             except grpc.RpcError as error:
+                if has_ended:
+                    return
                 await asyncio.sleep(retries.pause_after(error))
             finally:
                 stream.cancel()

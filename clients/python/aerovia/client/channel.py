@@ -21,7 +21,8 @@ PAGE_SIZE = 100
 _FIRST_CONTACT_S = 3.0
 # Longer than any one failing try takes.
 _QUIET_S = 30.0
-_PASSING = (grpc.StatusCode.UNAVAILABLE, grpc.StatusCode.CANCELLED)
+# How gRPC itself reports a gateway, or a proxy before it, that goes away in the middle of a call.
+_CUT_OFF = (grpc.StatusCode.CANCELLED, grpc.StatusCode.UNKNOWN, grpc.StatusCode.INTERNAL)
 
 
 @dataclass(frozen=True)
@@ -85,7 +86,8 @@ class Retries:
         self._last_failure = now
         failing_for = now - self._failing_since
         patience = link.retry_s if link.has_answered else min(link.retry_s, _FIRST_CONTACT_S)
-        if error.code not in _PASSING or failing_for >= patience:
+        may_pass = error.code == grpc.StatusCode.UNAVAILABLE or (error.code in _CUT_OFF and not error.reason)
+        if not may_pass or failing_for >= patience:
             raise error from None
         return min(0.05 + failing_for / 2, 1.0) * random.uniform(0.5, 1)
 
