@@ -1,0 +1,1 @@
+"""Tankering: how much fuel one aircraft should buy at each stop of a trip."""

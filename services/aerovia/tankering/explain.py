@@ -1,0 +1,187 @@
+"""Why a trip cannot be flown: the leg, the limit and the excess."""
+
+import math
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from aerovia.solving.errors import Infeasible
+from aerovia.solving.findings import quoted
+from aerovia.tankering.figures import Leg, Trip, given
+from aerovia.tankering.windows import Window, allowed_fuel, ceilings
+from aerovia.tankering.wording import LIMITS, arm, mass
+from aerovia.v1 import tankering_pb2 as pb
+
+_MAX_RANGES = 2000
+
+
+class _Arrival(NamedTuple):
+    """A range of fuel with which the aircraft can reach a stop, and what keeps it from going further."""
+
+    least_kg: float
+    most_kg: float
+    least_because: str
+    most_because: str
+
+
+def require_flyable(trip: Trip, windows: list[list[Window]]) -> None:
+    """Raises `Infeasible` for the first leg that no quantity of fuel would make legal."""
+    for row, leg, options in zip(trip.problem.legs, trip.legs, windows, strict=False):
+        reason = _overload(trip, row, leg) or (not options and _no_legal_fuel(trip, leg))
+        if reason:
+            raise Infeasible(f"{leg.title} {reason}")
+
+
+def impossible_trip(trip: Trip, windows: list[list[Window]]) -> Infeasible:
+    """Each leg can be flown alone, so follows what can be on board to the first that it does not suit."""
+    initial_kg = trip.problem.initial_fuel_kg
+    arrivals = [_Arrival(initial_kg, initial_kg, "the initial fuel", "the initial fuel")]
+    for options in windows:
+        onward = _merged([after for window in options for after in _after(trip, window, arrivals)])
+        if not onward:
+            return Infeasible(f"{options[0].leg.title} {_nearest_misses(trip, options, arrivals)}")
+        if len(onward) > _MAX_RANGES:
+            break
+        arrivals = onward
+    return Infeasible("no sequence of the purchases that the stops allow keeps every leg within its limits")
+
+
+def _overload(trip: Trip, row: pb.TankeringLeg, leg: Leg) -> str | None:
+    problem = trip.problem
+    loads = [
+        (
+            f"the limit of the station {quoted(s.station)}",
+            row.loads_kg.get(s.station, 0.0),
+            given(s, "max_kg"),
+        )
+        for s in problem.aircraft.stations
+    ]
+    loads.append(("the zero-fuel mass limit", leg.zero_fuel_kg, given(problem.aircraft, "max_zero_fuel_kg")))
+    for name, load_kg, limit_kg in loads:
+        if load_kg > limit_kg + trip.rounding_kg:
+            return f"exceeds {name}, {mass(problem, limit_kg)}, by {mass(problem, load_kg - limit_kg)}"
+    return None
+
+
+def _no_legal_fuel(trip: Trip, leg: Leg) -> str:
+    problem, flight = trip.problem, leg.flights[0]
+    least_kg, tops = leg.reserve.takeoff_kg(flight), ceilings(leg, flight)
+    needs = f"needs {mass(problem, least_kg)} of fuel at take-off for its trip and reserve"
+    excesses = {
+        limit: least_kg - top_kg for limit, top_kg in tops.items() if least_kg > top_kg + trip.rounding_kg
+    }
+    if pb.FUEL_LIMIT_LANDING_MASS in excesses:
+        excesses[pb.FUEL_LIMIT_LANDING_MASS] = (
+            leg.zero_fuel_kg + flight.landing(least_kg) - leg.max_landing_kg
+        )
+    if excesses:
+        listed = " and ".join(f"{LIMITS[limit]} by {mass(problem, kg)}" for limit, kg in excesses.items())
+        return f"{needs}, which exceeds {listed}"
+    if outside := _outside_envelope(trip, leg, flight.landing(least_kg), least_kg):
+        return f"{needs}, which puts it {outside}; more fuel does not help"
+    share_kg = leg.share_uplift(flight, least_kg)
+    return (
+        f"must buy {mass(problem, share_kg)} as the least share of its burn, which exceeds "
+        f"{LIMITS[pb.FUEL_LIMIT_MAX_UPLIFT]} by {mass(problem, share_kg - leg.tariff.max_uplift_kg)}"
+    )
+
+
+def _outside_envelope(trip: Trip, leg: Leg, landing_kg: float, takeoff_kg: float) -> str | None:
+    problem, envelope, balance = trip.problem, trip.envelope, leg.balance
+    if not (envelope and balance):
+        return None
+    name = LIMITS[pb.FUEL_LIMIT_ENVELOPE]
+    if (over_kg := leg.zero_fuel_kg + takeoff_kg - envelope.heaviest_kg) > trip.rounding_kg:
+        return f"{mass(problem, over_kg)} above the top of {name}"
+    if (under_kg := envelope.lightest_kg - leg.zero_fuel_kg - landing_kg) > trip.rounding_kg:
+        return f"{mass(problem, under_kg)} below the bottom of {name} at landing"
+    gaps = [(before[1] + after[0]) / 2 for before, after in pairwise(allowed_fuel(trip, leg))]
+    moments = [("at take-off", takeoff_kg), ("at landing", landing_kg)]
+    moments += [(f"with {mass(problem, kg)} left", kg) for kg in gaps if landing_kg < kg < takeoff_kg]
+    misses = {when: envelope.arm_outside_m(balance.arm_m(kg), leg.zero_fuel_kg + kg) for when, kg in moments}
+    # An infinite miss is a point that has rounded to just above the top or just below the bottom.
+    when, miss_m = max(misses.items(), key=lambda item: abs(item[1]) if math.isfinite(item[1]) else -1)
+    side = "aft" if miss_m > 0 else "forward"
+    return f"{arm(problem, abs(miss_m))} {side} of {name} {when}" if miss_m else None
+
+
+def _after(trip: Trip, window: Window, arrivals: list[_Arrival]) -> Iterator[_Arrival]:
+    leg = window.leg
+    for arrival, low_kg, high_kg in _attainable(window, arrivals):
+        if low_kg > window.most_kg + trip.rounding_kg or high_kg < window.least_kg - trip.rounding_kg:
+            continue
+        least_because, most_because = arrival.least_because, arrival.most_because
+        if low_kg < window.least_kg:
+            low_kg, least_because = window.least_kg, f"the least landing fuel of {leg.title}"
+        elif low_kg > arrival.least_kg - leg.taxi_kg + trip.rounding_kg:
+            least_because = f"the least uplift at {leg.origin}"
+        if high_kg > window.most_kg:
+            high_kg, most_because = window.most_kg, f"{LIMITS[window.limit]} on {leg.title}"
+        elif leg.tariff.sells_fuel:
+            most_because = f"what can be bought at {leg.origin}"
+        landings = sorted(map(window.flight.landing, (low_kg, high_kg)))
+        yield _Arrival(landings[0], landings[1], least_because, most_because)
+
+
+def _attainable(window: Window, arrivals: list[_Arrival]) -> Iterator[tuple[_Arrival, float, float]]:
+    """The ranges of take-off fuel that each purchase can give, whether or not they are in the window."""
+    for arrival in arrivals:
+        for purchase in window.purchases:
+            low_kg, _ = window.takeoff_range(purchase, arrival.least_kg)
+            _, high_kg = window.takeoff_range(purchase, arrival.most_kg)
+            yield arrival, low_kg, high_kg
+
+
+def _merged(arrivals: list[_Arrival]) -> list[_Arrival]:
+    merged: list[_Arrival] = []
+    for arrival in sorted(arrivals):
+        if not merged or arrival.least_kg > merged[-1].most_kg:
+            merged.append(arrival)
+        elif arrival.most_kg > merged[-1].most_kg:
+            merged[-1] = merged[-1]._replace(most_kg=arrival.most_kg, most_because=arrival.most_because)
+    return merged
+
+
+def _nearest_misses(trip: Trip, options: list[Window], arrivals: list[_Arrival]) -> str:
+    """The nearest that the fuel comes from below, and from above: a least purchase can leave both."""
+    problem, leg = trip.problem, options[0].leg
+    short: list[tuple[float, str]] = []
+    over: list[tuple[float, str]] = []
+    for window in options:
+        for arrival, low_kg, high_kg in _attainable(window, arrivals):
+            if high_kg < window.least_kg:
+                short.append((window.least_kg - high_kg, _shortfall(problem, window, arrival, high_kg)))
+            else:
+                over.append((low_kg - window.most_kg, _excess(trip, window, arrival, low_kg)))
+    return f". Otherwise {leg.title} ".join(min(misses)[1] for misses in (short, over) if misses)
+
+
+def _shortfall(problem: pb.TankeringProblem, window: Window, arrival: _Arrival, takeoff_kg: float) -> str:
+    leg = window.leg
+    need = "the fuel for its trip and reserve" if leg.destination else "the final fuel"
+    if window.ballasted:
+        need = f"the fuel that lands it inside {LIMITS[pb.FUEL_LIMIT_ENVELOPE]}"
+    bought_kg = takeoff_kg + leg.taxi_kg - arrival.most_kg
+    supply = "sells no fuel"
+    if leg.tariff.sells_fuel:
+        at_most = math.isclose(bought_kg, leg.tariff.max_uplift_kg, abs_tol=1e-6)
+        supply = f"sells at most {mass(problem, bought_kg)}" if at_most else "is passed without buying"
+    return (
+        f"is {mass(problem, window.least_kg - takeoff_kg)} short of {need}: {leg.origin} {supply}, and "
+        f"{arrival.most_because} leaves at most {mass(problem, arrival.most_kg)} on board there"
+    )
+
+
+def _excess(trip: Trip, window: Window, arrival: _Arrival, takeoff_kg: float) -> str:
+    problem, leg, flight = trip.problem, window.leg, window.flight
+    excess_kg = takeoff_kg - window.most_kg
+    if window.limit == pb.FUEL_LIMIT_LANDING_MASS:
+        excess_kg = flight.landing(takeoff_kg) - flight.landing(window.most_kg)
+    bought_kg = takeoff_kg + leg.taxi_kg - arrival.least_kg
+    forced = (
+        f", and the least uplift there is {mass(problem, bought_kg)}" if bought_kg > trip.rounding_kg else ""
+    )
+    return (
+        f"exceeds {LIMITS[window.limit]} by {mass(problem, excess_kg)}: {arrival.least_because} leaves "
+        f"at least {mass(problem, arrival.least_kg)} on board at {leg.origin}{forced}"
+    )

@@ -1,0 +1,113 @@
+"""Why each stop buys what it does."""
+
+from collections.abc import Sequence
+from itertools import takewhile
+
+from aerovia.tankering.figures import Trip
+from aerovia.tankering.plan import Step
+from aerovia.tankering.windows import Limit
+from aerovia.tankering.wording import LIMITS
+from aerovia.v1 import tankering_pb2 as pb
+
+_AT_LIMIT_KG = 1e-4
+
+
+def binding_limit(steps: Sequence[Step]) -> Limit:
+    """What stops the first of these steps, the rest of a plan, from carrying more."""
+    step = steps[0]
+    tariff = step.window.leg.tariff
+    if not tariff.sells_fuel:
+        return pb.FUEL_LIMIT_NO_FUEL_SOLD
+    if _is_full(step):
+        return step.window.limit
+    if _buys_most(step):
+        return pb.FUEL_LIMIT_MAX_UPLIFT
+    return pb.FUEL_LIMIT_LATER_LEG if _is_held_by_later_leg(steps) else pb.FUEL_LIMIT_UNSPECIFIED
+
+
+def break_even_price_per_kg(trip: Trip, step: Step) -> float | None:
+    """Only a share of one more kg lands. It must repay the whole kg, and the carbon of the rest."""
+    leg = step.window.leg
+    if not (leg.tariff.sells_fuel and leg.destination):
+        return None
+    landed = step.window.flight.slope(step.takeoff_kg)
+    return (leg.tariff.price_at(step.uplift_kg) + trip.carbon_price_per_kg * (1 - landed)) / landed
+
+
+def why(steps: Sequence[Step]) -> str:
+    """One or two sentences on the first of these steps, the rest of a plan."""
+    step = steps[0]
+    tariff = step.window.leg.tariff
+    if not tariff.sells_fuel:
+        return "No fuel is sold here."
+    sentence = _why_this_much(steps)
+    if tariff.fee_at(step.uplift_kg) and tariff.fee_waived_from_kg <= tariff.max_uplift_kg:
+        fits = step.takeoff_kg - step.uplift_kg + tariff.fee_waived_from_kg <= step.window.most_kg
+        sentence += " The fee is paid: " + (
+            "no cheaper plan waives it."
+            if fits
+            else f"the uplift that waives it would break {LIMITS[step.window.limit]}."
+        )
+    return sentence
+
+
+def _why_this_much(steps: Sequence[Step]) -> str:
+    step = steps[0]
+    window, leg = step.window, step.window.leg
+    if not step.uplift_kg:
+        return "Buys nothing: the fuel on board is enough."
+    if threshold := _threshold_met(step):
+        return f"Buys just enough {threshold}."
+    if _is_least(step):
+        if not leg.destination:
+            return "Tops up to the final fuel."
+        if window.ballasted:
+            return f"Buys the least that lands it inside {LIMITS[pb.FUEL_LIMIT_ENVELOPE]}."
+        return "Buys only what this leg and its reserve need."
+    if _is_full(step):
+        return f"Carries fuel for later, up to {LIMITS[window.limit]}."
+    if _buys_most(step):
+        return f"Carries fuel for later, up to {LIMITS[pb.FUEL_LIMIT_MAX_UPLIFT]}."
+    for later in steps[1:]:
+        if not (_buys_least(later) or _buys_most(later)):
+            break
+        if _is_least(later):
+            return f"Carries just enough for {later.window.leg.title}."
+        if _is_full(later):
+            limit = LIMITS[later.window.limit]
+            return f"Carries fuel for later, up to {limit} on {later.window.leg.title}."
+    return "Carries fuel for later, up to where the burn from carrying more would cancel the saving."
+
+
+def _threshold_met(step: Step) -> str | None:
+    leg, uplift_kg = step.window.leg, step.uplift_kg
+    if leg.tariff.fee and uplift_kg == leg.tariff.fee_waived_from_kg:
+        return "to waive the fee"
+    if any(uplift_kg == start_kg for start_kg, _ in leg.tariff.brackets[1:]):
+        return "to reach a lower price"
+    if uplift_kg == leg.tariff.min_uplift_kg:
+        return "to make the least purchase"
+    if leg.min_uplift_share and uplift_kg - leg.min_uplift_share * step.burn_kg <= _AT_LIMIT_KG:
+        return "to meet the least share of this leg's burn"
+    return None
+
+
+def _is_held_by_later_leg(steps: Sequence[Step]) -> bool:
+    """Whether a later leg is at its limit, with no stop before it able to buy less on the same terms."""
+    return any(_is_full(later) for later in takewhile(_buys_least, steps[1:]))
+
+
+def _is_full(step: Step) -> bool:
+    return step.window.most_kg - step.takeoff_kg <= _AT_LIMIT_KG
+
+
+def _is_least(step: Step) -> bool:
+    return step.takeoff_kg - step.window.least_kg <= _AT_LIMIT_KG
+
+
+def _buys_least(step: Step) -> bool:
+    return not step.uplift_kg or _threshold_met(step) is not None
+
+
+def _buys_most(step: Step) -> bool:
+    return step.window.leg.tariff.max_uplift_kg - step.uplift_kg <= _AT_LIMIT_KG

@@ -1,0 +1,80 @@
+"""Refuses a malformed trip, with every fault. Whether a trip can be flown is for the search."""
+
+import math
+from collections.abc import Sized
+
+from aerovia.geo.places import Gazetteer
+from aerovia.solving.findings import Findings
+from aerovia.tankering.doubts import warn_of_doubts
+from aerovia.tankering.figures import trip_of
+from aerovia.tankering.validate_aircraft import validate_aircraft
+from aerovia.tankering.validate_legs import validate_flights, validate_legs, validate_settings
+from aerovia.tankering.validate_prices import validate_prices
+from aerovia.tankering.wording import mass
+from aerovia.v1.tankering_pb2 import TankeringProblem
+
+MAX_LEGS = 100
+MAX_PRICES = 50_000
+MAX_STATIONS = 200
+MAX_CORNERS = 100
+MAX_BURN_POINTS = 200
+MAX_WAYPOINTS = 500
+MAX_ALTITUDES = 40
+
+_SIGNED = ("headwind_kt", "altitude_ft", "allowed_altitudes_ft", "arm_m", "empty_arm_m", "fuel_arm_m")
+
+
+def validate(problem: TankeringProblem, findings: Findings) -> None:
+    if not _is_within_limits(problem, findings):
+        return
+    gazetteer = Gazetteer(problem, findings)
+    findings.numbers(problem, signed=_SIGNED)
+    findings.require("", problem, "aircraft", "legs")
+    validate_settings("", problem, findings)
+    if problem.HasField("aircraft"):
+        validate_aircraft(problem, findings)
+    _validate_fuel_on_board(problem, findings)
+    validate_prices(problem, findings)
+    validate_legs(problem, gazetteer, findings)
+    if findings.faults:
+        return
+    trip = trip_of(problem)
+    validate_flights(trip, findings)
+    if not findings.faults:
+        warn_of_doubts(trip, findings)
+
+
+def _is_within_limits(problem: TankeringProblem, findings: Findings) -> bool:
+    aircraft = problem.aircraft
+    tables: list[tuple[str, Sized, int, str]] = [
+        ("legs", problem.legs, MAX_LEGS, "legs"),
+        ("prices", problem.prices, MAX_PRICES, "prices"),
+        ("price_brackets", problem.price_brackets, MAX_PRICES, "brackets"),
+        ("aircraft.stations", aircraft.stations, MAX_STATIONS, "stations"),
+        ("aircraft.envelope", aircraft.envelope, MAX_CORNERS, "corners"),
+        ("aircraft.burn_by_mass", aircraft.burn_by_mass, MAX_BURN_POINTS, "points"),
+    ]
+    sizes = [(path, len(rows), limit, what) for path, rows, limit, what in tables]
+    for index, leg in enumerate(problem.legs[:MAX_LEGS]):
+        sizes += [
+            (f"legs[{index}].via", len(leg.via), MAX_WAYPOINTS, "waypoints"),
+            (f"legs[{index}].alternate.via", len(leg.alternate.via), MAX_WAYPOINTS, "waypoints"),
+            (
+                f"legs[{index}].allowed_altitudes_ft",
+                len(leg.allowed_altitudes_ft),
+                MAX_ALTITUDES,
+                "altitudes",
+            ),
+            (f"legs[{index}].loads_kg", len(leg.loads_kg), MAX_STATIONS, "loads"),
+        ]
+    verdicts = [findings.at_most(*size) for size in sizes]
+    return all(verdicts)
+
+
+def _validate_fuel_on_board(problem: TankeringProblem, findings: Findings) -> None:
+    tank_kg = problem.aircraft.tank_kg
+    for field in ("initial_fuel_kg", "final_fuel_kg"):
+        # Full tanks, written in another unit than the tanks are, may round to a hair more.
+        if 0 < tank_kg * (1 + 1e-14) < getattr(problem, field) < math.inf:
+            excess = mass(problem, getattr(problem, field) - tank_kg)
+            findings.fault(field, f"is {excess} more than the tanks hold, {mass(problem, tank_kg)}")
