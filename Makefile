@@ -42,6 +42,7 @@ lint: $(INSTALLED)
 generate: $(INSTALLED)
 	$(BIN)/python tools/generate.py
 	$(BIN)/python tools/field_tables.py
+	$(BIN)/python deploy/generate.py
 
 # After adding to the protos, so that the addition is held too. It refuses to take in a break.
 baseline: $(INSTALLED)

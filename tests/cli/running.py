@@ -19,7 +19,9 @@ AEROVIA = SCRIPTS / "aerovia"
 def start(*arguments, env=None, **options):
     inherited = {key: value for key, value in os.environ.items() if not key.startswith("AEROVIA_")}
     options = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options}
-    return subprocess.Popen([AEROVIA, *map(str, arguments)], env=inherited | (env or {}), text=True, **options)
+    return subprocess.Popen(
+        [AEROVIA, *map(str, arguments)], env=inherited | (env or {}), text=True, **options
+    )
 
 
 def aerovia(*arguments, code=0, **options):
@@ -53,7 +55,9 @@ def serving(data, *arguments):
     """`aerovia up` on a free port: its process and its address."""
     log = Path(f"{data}.log")
     with log.open("w") as output:
-        process = start("up", "--listen", "127.0.0.1:0", "--data", data, *arguments, stdout=output, stderr=output)
+        process = start(
+            "up", "--listen", "127.0.0.1:0", "--data", data, *arguments, stdout=output, stderr=output
+        )
 
     def address():
         assert process.poll() is None, log.read_text()

@@ -63,7 +63,9 @@ def test_a_timetable_from_a_workbook_solves_as_its_folder_does(server, tmp_path)
 
 
 def test_set_overrides_a_key(server):
-    result = answer("solve", EXAMPLES / "routes-four-airports", "--set", "objective=seats", "--gap", 0, *server)
+    result = answer(
+        "solve", EXAMPLES / "routes-four-airports", "--set", "objective=seats", "--gap", 0, *server
+    )
     assert result["objective"] == 9229
 
 
@@ -91,11 +93,13 @@ def test_cancel_keeps_the_best_plan(server):
 
 
 def test_every_fault_is_named_by_file_row_and_column(server, tmp_path):
-    edited(EXAMPLES / "routes-four-airports", tmp_path, "demand.csv", "1,3,600,1\n1,4,300", "1,9,600,1\n1,4,-3")
+    clean, faulty = "1,3,600,1\n1,4,300,1\n2,1,1450", "1,9,600,1\n1,4,-3,1\n2,1,many"
+    edited(EXAMPLES / "routes-four-airports", tmp_path, "demand.csv", clean, faulty)
     for command in ("check", "solve"):
         errors = aerovia(command, tmp_path, *server, code=2).stderr
         assert "demand.csv, row 3, column destination" in errors
         assert "demand.csv, row 4, column passengers" in errors
+        assert errors.count("demand.csv, row 5, column passengers") == 1
 
 
 def test_a_bad_option_is_named_by_its_flag(server):

@@ -31,7 +31,10 @@ def test_the_commands_and_programs_of_a_page_run(page, server, tmp_path):
     """`sh` and `python` blocks are run. What takes minutes, or needs a cluster, is marked `text` or `console`."""
     for name in ("examples", ".venv", "deploy", "protos"):
         (tmp_path / name).symlink_to(ROOT / name)
-    environment = os.environ | {"PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}", "AEROVIA_SERVER": server}
+    environment = os.environ | {
+        "PATH": f"{SCRIPTS}{os.pathsep}{os.environ['PATH']}",
+        "AEROVIA_SERVER": server,
+    }
     scripts = [("bash", "-euc", "\n".join(blocks(page, "sh")))]
     scripts += [("python", "-c", program) for program in blocks(page, "python")]
     for *interpreter, script in scripts:

@@ -62,6 +62,8 @@ def test_the_client_installs_alone_and_talks_to_a_server(tmp_path):
     assert "only the client is installed" in alone.stderr
 
     with serving(tmp_path / "data") as (_, server):
-        printed = succeed(aerovia, "solve", "case.xlsx", "--server", server, "--json", "--out", "out", cwd=tmp_path)
+        printed = succeed(
+            aerovia, "solve", "case.xlsx", "--server", server, "--json", "--out", "out", cwd=tmp_path
+        )
     assert json.loads(printed)["objective"] == pytest.approx(1914.61, abs=0.005)
     assert (tmp_path / "out/report.html").exists()

@@ -29,7 +29,6 @@ def example(
 ) -> None:
     """Write a case to start from, as a folder or a workbook."""
     from aerovia.cases.templates import copy_case
-
     from aerovia.cli.outputs import writing
 
     examples = _examples()
@@ -50,7 +49,7 @@ def check(case_path: CasePath, server: Server, settings: Overrides = None, as_js
     with stack_unless_named(server) as stack:
         from aerovia.cli.outputs import print_json
 
-        case = inputs.load_case(case_path, settings)
+        case = inputs.load_case(case_path, settings, server, stack)
         with connected(server, stack) as client, inputs.locating_faults(case):
             warnings = inputs.located(case, client.validate(case.problem))
     inputs.warn(warnings)

@@ -1,16 +1,18 @@
 """Reads a command's case, and words what the gateway finds in it by file, row and column."""
 
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING
 
 from aerovia.cli.exits import CommandError, Exit, say
-from aerovia.cli.options import Search
+from aerovia.cli.options import Search, Server
+from aerovia.cli.session import connected
 
 if TYPE_CHECKING:
-    from aerovia.cases import Case
+    from aerovia.cases import Case, CaseError
     from aerovia.client import Client
+    from aerovia.local.stack import Stack
     from aerovia.v1.common_pb2 import Finding
     from aerovia.v1.jobs_pb2 import Job
 
@@ -42,13 +44,28 @@ def reading() -> Iterator[None]:
         raise CommandError(Exit.BAD_INPUT, *error.faults) from None
 
 
-def load_case(path: Path, settings: list[str] | None) -> "Case":
-    from aerovia.cases import read_case
+def load_case(path: Path, settings: list[str] | None, server: Server, stack: "Stack | None" = None) -> "Case":
+    from aerovia.cases import CaseError, read_case
 
-    with reading():
+    try:
         case = read_case(path, parse_overrides(settings))
+    except CaseError as error:
+        raise CommandError(Exit.BAD_INPUT, *error.faults, *_further_faults(error, server, stack)) from None
     warn(case.warnings)
     return case
+
+
+def _further_faults(error: "CaseError", server: Server, stack: "Stack | None") -> list[str]:
+    """What the gateway finds in the part that could be read, so that one run lists everything."""
+    from aerovia.client import InvalidRequest
+
+    if error.readable is not None:
+        with suppress(CommandError), connected(server, stack) as client:
+            try:
+                client.validate(error.readable)
+            except InvalidRequest as invalid:
+                return error.further_faults(invalid.faults)
+    return []
 
 
 def kind_of(case: "Case") -> str:

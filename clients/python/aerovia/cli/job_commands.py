@@ -22,7 +22,7 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     """Queue a case, and print the job's id."""
-    case = inputs.load_case(case_path, settings)
+    case = inputs.load_case(case_path, settings, server)
     with connected(server) as client:
         job = inputs.submit_case(client, case, search, request_id)
     inputs.warn(inputs.located(case, job.warnings))
@@ -78,7 +78,6 @@ def jobs(
 ) -> None:
     """List your jobs, newest first."""
     from aerovia.cases.results import job_json
-
     from aerovia.cli.outputs import print_json
 
     with connected(server) as client:

@@ -9,10 +9,10 @@ from contextlib import contextmanager
 from itertools import islice
 from pathlib import Path
 
-from aerovia.cases.results import job_json
-
 from aerovia.cases import Case, write_results
+from aerovia.cases.results import job_json
 from aerovia.cli.exits import CommandError, Exit, say
+from aerovia.cli.inputs import kind_of
 from aerovia.cli.options import Output
 from aerovia.client import Client
 from aerovia.v1 import jobs_pb2 as pb
@@ -97,18 +97,19 @@ def present_comparison(
 ) -> Exit:
     from aerovia.cases.comparison import compare, comparison_json, write_comparison
     from aerovia.report.comparison import render_comparison
-
     from aerovia.report.terminal import comparison_table
 
     comparison = compare(jobs)
+    first = next(iter(cases.values()))
+    currency = getattr(first.problem, kind_of(first)).currency
     if output.json:
         print_json(comparison_json(comparison))
     else:
-        print_rich(comparison_table(comparison))
+        print_rich(comparison_table(comparison, currency))
     if output.out:
         with writing(output.out):
             write_comparison(output.out, comparison)
-            (output.out / "report.html").write_text(render_comparison(comparison), encoding="utf-8")
+            (output.out / "report.html").write_text(render_comparison(comparison, currency), encoding="utf-8")
         for number, (name, job) in enumerate(jobs.items(), 1):
             # Numbered, since two names can come to the same once they are safe as a folder's.
             folder = f"{number:02}-" + re.sub(r"\W+", "-", name).strip("-")[:60]

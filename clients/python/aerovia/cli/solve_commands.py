@@ -24,7 +24,7 @@ def solve(
     with stack_unless_named(server) as stack:
         from aerovia.cli import outputs
 
-        case = inputs.load_case(case_path, settings)
+        case = inputs.load_case(case_path, settings, server, stack)
         if stack:
             launch.add_workers(stack, inputs.kind_of(case), 1, search.threads)
         outputs.prepare(output)
@@ -49,7 +49,6 @@ def compare(
     """Solve variants of a case together, and set them side by side. The time limit is for each."""
     with stack_unless_named(server) as stack:
         from aerovia.cases.scenarios import read_scenarios
-
         from aerovia.cli import outputs
 
         with inputs.reading():
