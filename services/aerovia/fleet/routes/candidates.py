@@ -1,0 +1,170 @@
+"""Every route and type that may be flown, with what one flight of it earns and uses up."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from aerovia.fleet.routes.figures import ROUNDING, Floats, Ints, Network, on_board, rides
+from aerovia.fleet.routes.fixed_loads import own_loads, proportional_loads
+from aerovia.fleet.routes.paths import Paths, paths_of
+
+# Pads the stops of a route that is shorter than the longest.
+NO_STOP = -1
+
+
+@dataclass(frozen=True)
+class Room:
+    """What is left to use: passengers under each demand limit, and each resource of `Candidates.usage`."""
+
+    demand: Ints
+    resources: Floats
+
+
+@dataclass(frozen=True)
+class Candidates:
+    network: Network
+    aircraft: Ints
+    stops: Ints
+    legs: Ints
+    hours: Floats
+    # The demand row of each ride, in the order of `figures.rides`.
+    pairs: Ints
+    # Each ride's passengers, under the destination limit only.
+    fixed_loads: Ints | None
+    # In the objective's unit: what a flight costs, and what a passenger of each pair brings.
+    cost: Floats
+    worth: Floats
+    # The demand limit that each pair counts against: its own, or its destination's.
+    limit_of: Ints
+    # A row for each candidate. Columns: take-offs at each airport, aircraft of each type, and then, for
+    # each type and airport, routes that start less routes that end, which must come to its room exactly.
+    usage: sparse.csr_array
+    room: Room
+
+    def __len__(self) -> int:
+        return len(self.aircraft)
+
+    @property
+    def seats(self) -> Ints:
+        return self.network.seats
+
+    @property
+    def most_legs(self) -> int:
+        return self.stops.shape[1] - 1
+
+    @property
+    def slot_rows(self) -> slice:
+        return slice(0, len(self.network.airports))
+
+    @property
+    def fleet_rows(self) -> slice:
+        return slice(self.slot_rows.stop, self.slot_rows.stop + len(self.seats))
+
+    @property
+    def balance_rows(self) -> slice:
+        return slice(self.fleet_rows.stop, len(self.room.resources))
+
+    def most_flights(self, which: Ints, room: Room) -> Ints:
+        """How often each could be flown if it had the slots and the fleet to itself."""
+        usage = self.usage[which]
+        limited = usage.indices < self.balance_rows.start
+        times = np.where(limited, room.resources[usage.indices] / usage.data, np.inf)
+        return np.floor(np.minimum.reduceat(times, usage.indptr[:-1]) + ROUNDING).astype(int).clip(0)
+
+
+def candidates_of(network: Network) -> Candidates:
+    aircraft, stops, hours = _stacked(paths_of(network))
+    pairs = _pairs(network, stops)
+    cost = hours * np.array([row.cost_per_hour for row in network.problem.aircraft])[aircraft]
+    loads = None
+    if network.fixed_loads:
+        loads = _fixed_loads(network, aircraft, stops, pairs)
+        fits = (loads @ on_board(stops.shape[1] - 1)).max(axis=1) <= network.seats[aircraft]
+        keep = fits & ((loads * network.fare[pairs]).sum(axis=1) > cost * (1 + ROUNDING))
+        aircraft, stops, hours, pairs, cost, loads = (
+            column[keep] for column in (aircraft, stops, hours, pairs, cost, loads)
+        )
+    usage = _usage(network, aircraft, stops, hours)
+    limit_of = _limit_of(network)
+    demand = np.floor(np.bincount(limit_of, network.passengers) + ROUNDING).astype(int)
+    return Candidates(
+        network=network,
+        aircraft=aircraft,
+        stops=stops,
+        legs=(stops != NO_STOP).sum(axis=1) - 1,
+        hours=hours,
+        pairs=pairs,
+        fixed_loads=loads,
+        cost=np.zeros_like(cost) if network.counts_seats else cost,
+        worth=np.ones_like(network.fare) if network.counts_seats else network.fare,
+        limit_of=limit_of,
+        usage=usage,
+        room=Room(demand, _resources(network)),
+    )
+
+
+def _stacked(groups: list[Paths]) -> tuple[Ints, Ints, Floats]:
+    # Always wide enough for two legs, so that one piece of code prices routes of one leg and of two.
+    width = max([3, *(paths.stops.shape[1] for paths in groups)])
+    groups = [Paths(0, np.zeros((0, width), int), np.zeros(0)), *groups]
+    padded = [
+        np.pad(paths.stops, [(0, 0), (0, width - paths.stops.shape[1])], constant_values=NO_STOP)
+        for paths in groups
+    ]
+    aircraft = np.concatenate([np.full(len(paths.stops), paths.aircraft) for paths in groups])
+    return aircraft, np.concatenate(padded), np.concatenate([paths.hours for paths in groups])
+
+
+def _pairs(network: Network, stops: Ints) -> Ints:
+    boards, leaves = np.transpose(rides(stops.shape[1] - 1))
+    pair_of = np.pad(network.pair_of, (0, 1), constant_values=network.no_pair)
+    return pair_of[stops[:, boards], stops[:, leaves]]
+
+
+def _fixed_loads(network: Network, aircraft: Ints, stops: Ints, pairs: Ints) -> Ints:
+    loads = proportional_loads(network, pairs, network.seats[aircraft], stops.shape[1] - 1)
+    given = own_loads(network)
+    for candidate, route in enumerate(stops.tolist() if given else ()):
+        own = given.get((int(aircraft[candidate]), tuple(stop for stop in route if stop != NO_STOP)))
+        if own is not None:
+            loads[candidate, : len(own)] = own
+    return loads
+
+
+def _limit_of(network: Network) -> Ints:
+    if not network.fixed_loads:
+        return np.arange(network.no_pair + 1)
+    destinations = [network.airports[row.destination] for row in network.problem.demand]
+    return np.array([*destinations, len(network.airports)])
+
+
+def _usage(network: Network, aircraft: Ints, stops: Ints, hours: Floats) -> sparse.csr_array:
+    airports, types = len(network.airports), len(network.seats)
+    each, one = np.arange(len(stops)), np.ones(len(stops))
+    flight, leg = np.nonzero(stops[:, 1:] != NO_STOP)
+    ends = stops[each, (stops != NO_STOP).sum(axis=1) - 1]
+    block_hours = np.array([row.block_hours or np.nan for row in network.problem.aircraft])
+    balance = airports + types + aircraft * airports
+    entries = [
+        (flight, stops[flight, leg], np.ones(len(flight))),
+        (each, airports + aircraft, np.nan_to_num(hours / block_hours[aircraft], nan=1.0)),
+        (each, balance + stops[:, 0], one),
+        (each, balance + ends, -one),
+    ]
+    rows, columns, amounts = map(np.concatenate, zip(*entries, strict=True))
+    return sparse.csr_array(
+        (amounts, (rows, columns)), shape=(len(stops), airports + types + types * airports)
+    )
+
+
+def _resources(network: Network) -> Floats:
+    problem = network.problem
+    all_flights = network.most_flights().sum()
+    # A plan that repeats has as many landings as take-offs at each airport, so an odd movement is no use.
+    take_offs = [
+        row.max_movements // 2 if row.HasField("max_movements") else np.ceil(all_flights)
+        for row in problem.airports
+    ]
+    balanced = np.zeros(len(problem.aircraft) * len(problem.airports))
+    return np.concatenate([take_offs, [row.count for row in problem.aircraft], balanced])

@@ -1,0 +1,97 @@
+"""Rounding cuts on the demand of a pair.
+
+Three flights cannot each carry 40 of 100 people, but two and a half can. Dividing the pair's demand row
+by any number and applying mixed-integer rounding gives a row that every whole plan obeys and that such a
+fraction breaks. A flight's coefficient depends only on how many of the pair it carries, so pricing can
+take the cuts into account exactly. Routes of more than two legs are left out of them, which is valid
+because no coefficient is negative.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from aerovia.fleet.routes.figures import Floats, Ints, Mask
+from aerovia.fleet.routes.flights import Flights
+
+LONGEST_ROUTE = 2
+_LEAST_FLOWN = 1e-3
+_LEAST_VIOLATION_SEATS = 0.003
+_BATCH = 10_000
+
+
+def rounded(passengers: Ints, demand: Ints, divisor: Ints) -> Floats:
+    """What a load counts for in a cut whose right-hand side is the demand."""
+    whole, rest = np.divmod(passengers, divisor)
+    times, spare = np.divmod(demand, divisor)
+    return (whole + np.maximum(rest - spare, 0) / (divisor - spare)) * (demand / np.maximum(times, 1))
+
+
+@dataclass(frozen=True)
+class Cuts:
+    pairs: Ints
+    divisors: Ints
+    prices: Floats
+
+    @classmethod
+    def none(cls) -> "Cuts":
+        return cls(np.zeros(0, int), np.zeros(0, int), np.zeros(0))
+
+    def __getitem__(self, rows: Mask | Ints) -> "Cuts":
+        return Cuts(self.pairs[rows], self.divisors[rows], self.prices[rows])
+
+    def rows(self, flights: Flights, demand: Ints) -> sparse.csr_array:
+        """A row for each cut and a column for each flight."""
+        loads = _loads_counted(flights)[self.pairs]
+        cut = np.repeat(np.arange(len(self.pairs)), np.diff(loads.indptr))
+        counts = rounded(loads.data, demand[self.pairs[cut]], self.divisors[cut])
+        rows = sparse.csr_array((counts, loads.indices, loads.indptr), shape=loads.shape)
+        rows.eliminate_zeros()
+        return rows
+
+    def charges(self, demand: Ints, seats: int) -> tuple[Ints, Floats]:
+        """The pairs whose cuts have a price, and what those charge a flight for 0 to `seats` of each."""
+        priced = self[np.flatnonzero(self.prices > 0)]
+        priced = priced[np.argsort(priced.pairs)]
+        each = rounded(np.arange(seats + 1), demand[priced.pairs, None], priced.divisors[:, None])
+        pairs, first = np.unique(priced.pairs, return_index=True)
+        return pairs, np.add.reduceat(each * priced.prices[:, None], first)
+
+    def with_violated(self, flights: Flights, demand: Ints) -> "Cuts":
+        """These, and for each pair the cut that the fractional `flights` break the most."""
+        flights = flights[flights.times > _LEAST_FLOWN]
+        seats = int(flights.candidates.seats.max())
+        loads = _loads_counted(flights).tocoo()
+        times = flights.times[loads.col]
+        # A flight that takes a pair's whole demand counts the same in every cut.
+        whole = loads.data >= demand[loads.row]
+        free = demand - np.bincount(loads.row[whole], (loads.data * times)[whole], len(demand))
+        # The relaxation is solved only roughly, so it may overshoot the demand row itself.
+        free += np.maximum(loads @ flights.times - demand, 0)
+        pairs, pair = np.unique(loads.row[~whole], return_inverse=True)
+        parts, times, divisors = loads.data[~whole], times[~whole], np.arange(1, seats + 1)
+        counted = np.zeros((len(pairs), seats))
+        for start in range(0, len(parts), _BATCH):
+            batch = slice(start, start + _BATCH)
+            each = (
+                rounded(parts[batch, None], demand[pairs[pair[batch]], None], divisors) * times[batch, None]
+            )
+            present, first = np.unique(pair[batch], return_index=True)
+            counted[present] += np.add.reduceat(each, first)
+        counted[divisors > demand[pairs, None]] = -np.inf
+        best = divisors[counted.argmax(axis=1)]
+        new = counted.max(axis=1) - free[pairs] > _LEAST_VIOLATION_SEATS * seats
+        new &= ~np.isin(pairs * (seats + 1) + best, self.pairs * (seats + 1) + self.divisors)
+        return Cuts(
+            np.r_[self.pairs, pairs[new]],
+            np.r_[self.divisors, best[new]],
+            np.r_[self.prices, np.zeros(new.sum())],
+        )
+
+
+def _loads_counted(flights: Flights) -> sparse.csr_array:
+    loads = flights.carried()
+    loads.data *= (flights.candidates.legs[flights.which] <= LONGEST_ROUTE)[loads.indices]
+    loads.eliminate_zeros()
+    return loads

@@ -1,0 +1,114 @@
+"""Loaded flights: the stuff of plans, and the columns of the relaxation."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy import sparse
+
+from aerovia.fleet.routes.candidates import Candidates, Room
+from aerovia.fleet.routes.figures import ROUNDING, Floats, Ints, Mask, rides
+
+
+@dataclass(frozen=True)
+class Flights:
+    """Each row is a candidate, the passengers on each ride of one flight, and how often that is flown."""
+
+    candidates: Candidates
+    which: Ints
+    loads: Ints
+    times: Floats
+
+    @classmethod
+    def empty(cls, candidates: Candidates, which: Ints | None = None) -> "Flights":
+        """These candidates, or none, not flown and with nobody on board."""
+        which = np.zeros(0, int) if which is None else which
+        loads = np.zeros((len(which), candidates.pairs.shape[1]), int)
+        return cls(candidates, which, loads, np.zeros(len(which)))
+
+    @classmethod
+    def seated(cls, candidates: Candidates, which: Ints, times: Ints, passengers: Ints) -> "Flights":
+        """Shares out each candidate's passengers among its flights.
+
+        Filling one aircraft after another in the order of boarding never strands anyone: whoever boards
+        finds every later leg at least as free as the first.
+        """
+        if candidates.fixed_loads is not None:
+            return cls(candidates, which, candidates.fixed_loads[which], times.astype(float))
+        seats = candidates.seats[candidates.aircraft[which]]
+        flights = cls.empty(candidates)
+        while (left := times > 0).any():
+            which, times, passengers, seats = which[left], times[left], passengers[left], seats[left]
+            loads = _first_to_board(passengers, seats, candidates.most_legs)
+            alike = np.where(loads > 0, passengers // np.maximum(loads, 1), times[:, None]).min(axis=1)
+            alike = np.minimum(alike, times)
+            flights += cls(candidates, which, loads, alike.astype(float))
+            times, passengers = times - alike, passengers - loads * alike[:, None]
+        return flights
+
+    def __len__(self) -> int:
+        return len(self.which)
+
+    def __getitem__(self, rows: Ints | Mask) -> "Flights":
+        return Flights(self.candidates, self.which[rows], self.loads[rows], self.times[rows])
+
+    def __add__(self, other: "Flights") -> "Flights":
+        """Both together, sorted by candidate, with like rows made one."""
+        rows = np.column_stack([np.r_[self.which, other.which], np.concatenate([self.loads, other.loads])])
+        order = np.lexsort(rows.T[::-1])
+        rows = rows[order]
+        first = np.flatnonzero(np.diff(rows, axis=0, prepend=-1).any(axis=1))
+        times = np.add.reduceat(np.r_[self.times, other.times][order], first)
+        return Flights(self.candidates, rows[first, 0], rows[first, 1:], times)
+
+    def flown(self, times: Floats | Ints | float) -> "Flights":
+        return replace(self, times=np.zeros(len(self)) + times)
+
+    @property
+    def pairs(self) -> Ints:
+        return self.candidates.pairs[self.which]
+
+    @property
+    def values(self) -> Floats:
+        """What one flight of each row adds to the objective."""
+        return (self.loads * self.candidates.worth[self.pairs]).sum(axis=1) - self.candidates.cost[self.which]
+
+    @property
+    def value(self) -> float:
+        return float(self.values @ self.times)
+
+    def carried(self) -> sparse.csr_array:
+        """The passengers of one flight of each row (columns) under each demand limit (rows)."""
+        row, ride = np.nonzero(self.loads)
+        limits = self.candidates.limit_of[self.pairs[row, ride]]
+        shape = len(self.candidates.room.demand), len(self)
+        return sparse.csr_array((self.loads[row, ride], (limits, row)), shape=shape)
+
+    def totals(self) -> tuple[Ints, Ints, Ints]:
+        """Each candidate that is flown, how often, and its passengers on each ride over all its flights."""
+        flown = self[self.times > 0]
+        which, row = np.unique(flown.which, return_inverse=True)
+        times = flown.times.astype(int)
+        passengers = np.zeros((len(which), self.loads.shape[1]), int)
+        np.add.at(passengers, row, flown.loads * times[:, None])
+        return which, np.bincount(row, times).astype(int), passengers
+
+    def room_left(self, room: Room | None = None) -> Room:
+        room = room or self.candidates.room
+        return Room(
+            room.demand - (self.carried() @ self.times).round().astype(int),
+            room.resources - self.times @ self.candidates.usage[self.which],
+        )
+
+    def keeps_limits(self) -> bool:
+        """Whether a balanced plan is within the demand, the slots and the fleet."""
+        left = self.room_left()
+        return bool(left.demand.min() >= 0 and left.resources.min() >= -ROUNDING)
+
+
+def _first_to_board(passengers: Ints, seats: Ints, legs: int) -> Ints:
+    loads = np.zeros_like(passengers)
+    free = np.repeat(seats[:, None], legs, axis=1)
+    for ride, (boards, leaves) in sorted(enumerate(rides(legs)), key=lambda entry: entry[1]):
+        loads[:, ride] = np.minimum(passengers[:, ride], free[:, boards])
+        free[:, boards:leaves] -= loads[:, ride, None]
+    return loads

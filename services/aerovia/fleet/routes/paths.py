@@ -1,0 +1,110 @@
+"""The routes that each type may fly: those listed, or all within `max_legs` and `max_detour`."""
+
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from aerovia.fleet.routes.figures import ROUNDING, Floats, Ints, Network
+from aerovia.v1.routes_pb2 import RoutesListedRoute
+
+DEFAULT_MAX_LEGS = 2
+MAX_LEGS = 8
+MAX_CANDIDATES = 1_000_000
+MAX_EXAMINED = 100_000_000
+_BATCH = 1_000_000
+
+
+class TooManyRoutes(Exception):
+    def __init__(self, legs: int) -> None:
+        self.legs = legs
+
+
+@dataclass(frozen=True)
+class Paths:
+    """Routes of one type, all with as many stops."""
+
+    aircraft: int
+    stops: Ints
+    hours: Floats
+
+
+def paths_of(network: Network) -> list[Paths]:
+    """Raises `TooManyRoutes` as soon as a limit is passed."""
+    found = _listed(network) if network.problem.routes else _generated(network)
+    return [paths for paths in found if len(paths.stops)]
+
+
+def listed_stops(route: RoutesListedRoute, airports: Collection[str]) -> list[str]:
+    """A listed route's airports. In its name, a `-` that is part of an airport's name divides nothing."""
+    if route.stops:
+        return list(route.stops)
+    pieces, stops = route.route.split("-"), []
+    while pieces and route.route and len(stops) <= MAX_LEGS + 1:
+        joined = {size: "-".join(pieces[:size]).strip() for size in range(1, min(len(pieces), 10) + 1)}
+        size = max((size for size, name in joined.items() if name in airports), default=1)
+        stops.append(joined[size])
+        del pieces[:size]
+    return stops
+
+
+def _listed(network: Network) -> Iterator[Paths]:
+    by_length: dict[int, list[tuple[list[int], set[str]]]] = {}
+    for route in network.problem.routes:
+        airports = [network.airports[name] for name in listed_stops(route, network.airports)]
+        by_length.setdefault(len(airports), []).append((airports, set(route.aircraft)))
+    for routes in by_length.values():
+        stops = np.array([airports for airports, _ in routes])
+        connects = network.allows_connections[stops[:, 1:-1]].all(axis=1)
+        for aircraft, row in enumerate(network.problem.aircraft):
+            legs = aircraft, stops[:, :-1], stops[:, 1:]
+            allowed = np.array([not types or row.aircraft in types for _, types in routes])
+            flown = allowed & connects & network.can_fly[legs].all(axis=1)
+            yield Paths(aircraft, stops[flown], network.hours[legs][flown].sum(axis=1))
+
+
+def _generated(network: Network) -> Iterator[Paths]:
+    problem, size = network.problem, len(network.airports)
+    max_legs = problem.max_legs or DEFAULT_MAX_LEGS
+    types = [aircraft for aircraft, row in enumerate(problem.aircraft) if row.count]
+    growing = [Paths(aircraft, np.arange(size)[:, None], np.zeros(size)) for aircraft in types]
+    kept = examined = 0
+    for legs in range(1, max_legs + 1):
+        starts, growing, unfinished = growing, [], 0
+        examined += size * sum(len(paths.stops) for paths in starts)
+        if examined > MAX_EXAMINED:
+            raise TooManyRoutes(legs)
+        for batch in _batches(starts, _BATCH // size):
+            routes, beginnings = _one_leg_longer(network, batch, last=legs == max_legs)
+            kept, unfinished = kept + len(routes.stops), unfinished + len(beginnings.stops)
+            if kept > MAX_CANDIDATES:
+                raise TooManyRoutes(legs)
+            if unfinished * size > MAX_EXAMINED:
+                raise TooManyRoutes(legs + 1)
+            growing.append(beginnings)
+            yield routes
+
+
+def _batches(groups: list[Paths], size: int) -> Iterator[Paths]:
+    for paths in groups:
+        for start in range(0, len(paths.stops), size):
+            yield Paths(paths.aircraft, paths.stops[start : start + size], paths.hours[start : start + size])
+
+
+def _one_leg_longer(network: Network, paths: Paths, last: bool) -> tuple[Paths, Paths]:
+    """The routes that extend `paths` by a leg, and the extensions that may begin a longer route."""
+    direct = network.hours[paths.aircraft]
+    longest = np.nan_to_num(direct * (network.problem.max_detour or np.nan) * (1 + ROUNDING), nan=np.inf)
+    np.fill_diagonal(longest, 0)
+    origin, here = paths.stops[:, 0], paths.stops[:, -1]
+    hours = paths.hours[:, None] + direct[here]
+    onward = network.can_fly[paths.aircraft][here]
+    np.put_along_axis(onward, paths.stops, False, axis=1)
+
+    ends = onward & (hours <= longest[origin])
+    goes_on = onward & (network.allows_connections & (not last)) & (hours < longest.max(axis=1)[origin, None])
+    routes, beginnings = (
+        Paths(paths.aircraft, np.column_stack([paths.stops[rows], airports]), hours[rows, airports])
+        for rows, airports in (np.nonzero(ends), np.nonzero(goes_on))
+    )
+    return routes, beginnings

@@ -1,0 +1,124 @@
+"""Given a price on every limit: the most that each candidate could gain, and with which load."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from aerovia.fleet.routes.candidates import Candidates, Room
+from aerovia.fleet.routes.cuts import LONGEST_ROUTE, Cuts
+from aerovia.fleet.routes.figures import Floats, Ints, on_board
+from aerovia.fleet.routes.flights import Flights
+from aerovia.fleet.routes.loading import LoadTable, best_linear_loads
+
+_BATCH = 1000
+
+
+@dataclass(frozen=True)
+class Prices:
+    """None is negative, but for those of the balance rows."""
+
+    demand: Floats
+    resources: Floats
+    cuts: Cuts
+
+    def of(self, room: Room) -> float:
+        charged = self.demand @ room.demand + self.resources @ room.resources
+        return float(charged + self.cuts.prices @ room.demand[self.cuts.pairs])
+
+
+class Pricing:
+    """`gains` holds, for each candidate of `among`, a figure that none of its loads can beat.
+
+    A quick estimate comes first. Those that it puts above `floor` are then worked out exactly, or a
+    sample of `most` of them where there are more.
+    """
+
+    def __init__(
+        self,
+        candidates: Candidates,
+        among: Ints,
+        room: Room,
+        prices: Prices,
+        floor: float = 0.0,
+        most: int | None = None,
+    ) -> None:
+        self._candidates, self._among, self._room = candidates, among, room
+        self._margin = candidates.worth - prices.demand[candidates.limit_of]
+        self._outlay = candidates.cost[among] + candidates.usage[among] @ prices.resources
+        self._pairs = candidates.pairs[among]
+        self._seats = candidates.seats[candidates.aircraft[among]]
+        self._short = candidates.legs[among] <= LONGEST_ROUTE
+        if candidates.fixed_loads is not None:
+            self._loads = candidates.fixed_loads[among]
+            self.gains = (self._loads * self._margin[self._pairs]).sum(axis=1) - self._outlay
+            self._exact = np.flatnonzero(self.gains > floor)
+            return
+        self._loads = np.zeros(self._pairs.shape, int)
+        self._table, self._table_row = self._load_table(prices.cuts)
+        self.gains = self._estimates() - self._outlay
+        self._exact = np.flatnonzero(self.gains > floor)
+        if most and len(self._exact) > most:
+            self._exact = np.random.default_rng(len(self._exact)).choice(self._exact, most, replace=False)
+        self._work_out_short(self._exact[self._short[self._exact]])
+        self._work_out_long(self._exact[~self._short[self._exact]])
+        self._exact = self._exact[self.gains[self._exact] > floor]
+
+    def best(self, count: int, varied: bool = False) -> Flights:
+        """The flights that gain the most; if `varied`, only one from each origin to each last stop."""
+        rows = self._exact[np.argsort(-self.gains[self._exact])]
+        if varied:
+            stops, which = self._candidates.stops, self._among[rows]
+            ends = stops[which, 0] * len(self._candidates.network.airports)
+            ends += stops[which, self._candidates.legs[which]]
+            rows = rows[np.sort(np.unique(ends, return_index=True)[1])]
+        rows = rows[:count]
+        loads = self._loads[rows]
+        if self._candidates.fixed_loads is None:
+            short = self._short[rows]
+            pairs = self._table_row[self._pairs[rows[short], :3]]
+            loads[short, :3] = self._table.loads(pairs, self._seats[rows[short]], loads[short, 1])
+        return Flights(self._candidates, self._among[rows], loads, np.zeros(len(rows)))
+
+    def _load_table(self, cuts: Cuts) -> tuple[LoadTable, Ints]:
+        """Pairs with nobody left to carry share the first row."""
+        demand, seats = self._room.demand, int(self._candidates.seats.max())
+        pairs = np.r_[self._candidates.network.no_pair, np.flatnonzero(demand)]
+        row = np.zeros(len(demand), int)
+        row[pairs] = np.arange(len(pairs))
+        numbers = np.arange(seats + 1)
+        worth = self._margin[pairs, None] * numbers
+        charged, charges = cuts.charges(demand, seats)
+        worth[row[charged]] -= charges
+        worth[numbers > demand[pairs, None]] = -np.inf
+        return LoadTable(worth), row
+
+    def _estimates(self) -> Floats:
+        """As if each ride had the aircraft to itself, or each seat on a leg went to the best payer."""
+        estimates = self._table.up_to[self._table_row[self._pairs[:, :3]], self._seats[:, None]].sum(axis=1)
+        if not self._short.all():
+            pairs, seats = self._pairs[~self._short], self._seats[~self._short]
+            margins = np.where(self._room.demand > 0, self._margin.clip(0), 0)[pairs]
+            alone = (margins * np.minimum(self._room.demand[pairs], seats[:, None])).sum(axis=1)
+            riding = on_board(self._candidates.most_legs)
+            by_leg = margins / riding.sum(axis=1)
+            full = seats * sum(by_leg[:, rides > 0].max(axis=1) for rides in riding.T)
+            estimates[~self._short] = np.minimum(alone, full)
+        return estimates
+
+    def _work_out_short(self, rows: Ints) -> None:
+        for seats in np.unique(self._seats[rows]):
+            alike = rows[self._seats[rows] == seats]
+            for start in range(0, len(alike), _BATCH):
+                batch = alike[start : start + _BATCH]
+                worth, self._loads[batch, 1] = self._table.best(
+                    self._table_row[self._pairs[batch, :3]], seats
+                )
+                self.gains[batch] = worth - self._outlay[batch]
+
+    def _work_out_long(self, rows: Ints) -> None:
+        for start in range(0, len(rows), 10 * _BATCH):
+            batch = rows[start : start + 10 * _BATCH]
+            margins, wanted = self._margin[self._pairs[batch]], self._room.demand[self._pairs[batch]]
+            loads = best_linear_loads(margins, wanted, self._seats[batch], self._candidates.most_legs)
+            self._loads[batch] = loads
+            self.gains[batch] = (loads * margins).sum(axis=1) - self._outlay[batch]
