@@ -13,13 +13,11 @@ import nats.errors
 from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.js.errors import APIError
-from prometheus_client import Gauge
 
 from aerovia.jobs.errors import StoreFull, StoreUnavailable
 from aerovia.runtime.errors import SettingError
 
 log = logging.getLogger(__name__)
-CONNECTED = Gauge("aerovia_nats_connected", "1 while the service is connected to NATS.")
 
 # JetStream's codes for an account, and for a server, that is out of storage.
 _NO_ROOM = {10002, 10023, 10047}
@@ -52,7 +50,6 @@ class Connection:
         self._calls: set[asyncio.Timeout] = set()
         # Why NATS will not have us, once it has said so.
         self.refusal: asyncio.Future[str] = asyncio.get_running_loop().create_future()
-        CONNECTED.set_function(lambda: self.is_up)
 
     @property
     def is_up(self) -> bool:

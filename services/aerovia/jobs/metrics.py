@@ -1,11 +1,12 @@
-"""The count of outcomes, which the gateway (for cancellations) and the workers both add to."""
+"""Metrics of the gateway and the workers alike. A gateway ends the jobs that are cancelled."""
 
 from collections.abc import Iterable
 
-from prometheus_client import Counter
+from prometheus_client import Counter, Gauge
 
 from aerovia.v1 import jobs_pb2 as pb
 
+CONNECTED = Gauge("aerovia_nats_connected", "1 while the job store on NATS answers the service.")
 _ENDED = Counter("aerovia_jobs_ended_total", "Jobs that ended, by outcome.", ["kind", "outcome"])
 OUTCOMES = ("optimal", "feasible", "infeasible", "unknown", "failed", "cancelled")
 

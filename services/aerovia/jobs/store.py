@@ -20,7 +20,7 @@ from aerovia.jobs.errors import (
     StoreUnavailable,
 )
 from aerovia.jobs.journal import Entry, Journal
-from aerovia.jobs.metrics import count_ending
+from aerovia.jobs.metrics import CONNECTED, count_ending
 from aerovia.jobs.payloads import Payloads
 from aerovia.jobs.record_pb2 import Record
 from aerovia.runtime.errors import StartError
@@ -63,6 +63,7 @@ class JobStore:
         # Whether its format has been checked.
         self.is_open = False
         self._answers = False
+        CONNECTED.set_function(lambda: self.is_ready)
 
     @property
     def is_ready(self) -> bool:

@@ -1,0 +1,91 @@
+"""Both clients against a gateway that fails at the worst moments, which a real one cannot be made to hit."""
+
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
+import grpc
+import pytest
+
+from aerovia.client import AsyncClient, Client, ServiceError, Tls
+from aerovia.v1 import jobs_pb2 as pb
+from aerovia.v1 import jobs_pb2_grpc
+
+
+class Unsteady(jobs_pb2_grpc.JobServiceServicer):
+    def __init__(self):
+        self.request_ids, self.resumed_after, self.cancels = [], [], 0
+
+    def SubmitJob(self, request, context):
+        self.request_ids.append(request.request_id)
+        if len(self.request_ids) < 3:
+            context.abort(grpc.StatusCode.UNAVAILABLE, "died before answering")
+        return pb.SubmitJobResponse(job=pb.Job(id="a"))
+
+    def WatchJob(self, request, context):
+        """Breaks after every event, the last included."""
+        self.resumed_after.append(request.after_sequence)
+        sequence = request.after_sequence + 1
+        event_type = pb.EVENT_TYPE_ENDED if sequence == 3 else pb.EVENT_TYPE_BOUND
+        yield pb.WatchJobResponse(
+            event=pb.JobEvent(sequence=sequence, type=event_type, job={"bound": sequence})
+        )
+        context.abort(grpc.StatusCode.UNKNOWN, "Stream removed")
+
+    def GetJob(self, request, context):
+        context.abort(grpc.StatusCode.UNAVAILABLE, "down for good")
+
+    def CancelJob(self, request, context):
+        self.cancels += 1
+        context.abort(grpc.StatusCode.PERMISSION_DENIED, "no")
+
+
+@pytest.fixture
+def gateway():
+    gateway, server = Unsteady(), grpc.server(ThreadPoolExecutor(2))
+    jobs_pb2_grpc.add_JobServiceServicer_to_server(gateway, server)
+    gateway.address = f"127.0.0.1:{server.add_insecure_port('127.0.0.1:0')}"
+    server.start()
+    yield gateway
+    server.stop(0).wait()
+
+
+def blocking(address, method, argument, **options):
+    with Client(address, **options) as client:
+        return getattr(client, method)(argument)
+
+
+def asynchronous(address, method, argument, **options):
+    async def call():
+        async with AsyncClient(address, **options) as client:
+            return await getattr(client, method)(argument)
+
+    return asyncio.run(call())
+
+
+@pytest.fixture(params=[blocking, asynchronous])
+def call(request):
+    return request.param
+
+
+def test_a_submission_is_repeated_under_one_id_and_its_watch_resumes(gateway, call):
+    assert call(gateway.address, "solve", pb.Problem()).bound == 3
+    assert len(set(gateway.request_ids)) == 1 and all(gateway.request_ids)
+    assert gateway.resumed_after == [0, 1, 2]
+
+
+def test_patience_runs_out(gateway, call):
+    with pytest.raises(ServiceError, match=f"cannot reach a gateway at {gateway.address}: down for good"):
+        call(gateway.address, "get", "a", retry_s=0.2)
+
+
+def test_a_refusal_is_not_repeated(gateway, call):
+    with pytest.raises(ServiceError) as caught:
+        call(gateway.address, "cancel", "a")
+    assert (caught.value.code, gateway.cancels) == (grpc.StatusCode.PERMISSION_DENIED, 1)
+
+
+@pytest.mark.parametrize("options", [{"api_key": "secret\n"}, {"tls": Tls(client_cert="cert.pem")}])
+def test_unusable_credentials_are_refused_at_once_and_not_repeated(gateway, options):
+    with pytest.raises(ValueError) as caught:
+        Client(gateway.address, **options)
+    assert "secret" not in str(caught.value)

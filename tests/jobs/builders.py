@@ -1,0 +1,58 @@
+"""A store on a real NATS server, with no gateway or worker."""
+
+import asyncio
+import secrets
+from dataclasses import dataclass
+from pathlib import Path
+
+import trustme
+
+from aerovia.jobs.store import JobStore
+from aerovia.v1 import jobs_pb2 as pb
+
+
+def with_store(settings, use):
+    async def run():
+        store = JobStore(settings)
+        try:
+            await store.open()
+            return await use(store)
+        finally:
+            await store.close()
+
+    return asyncio.run(run())
+
+
+async def submit(store, tenant="t", problem=b"problem", job_id=None):
+    job, _ = await store.submit(tenant, pb.Job(id=job_id or secrets.token_hex(6), kind="geo"), problem)
+    return job
+
+
+async def take(queue):
+    while not (lease := await queue.take()):
+        pass
+    return lease
+
+
+@dataclass
+class Certificates:
+    ca: Path
+    cert: Path
+    key: Path
+
+    @property
+    def nats_config(self):
+        files = f'cert_file: "{self.cert}", key_file: "{self.key}", ca_file: "{self.ca}"'
+        return f"tls {{ {files}, verify: true, timeout: 30 }}"
+
+
+def certificates(folder):
+    """A new authority, and one certificate of its that serves for loopback servers and for clients."""
+    folder.mkdir(exist_ok=True)
+    files = Certificates(folder / "ca.pem", folder / "cert.pem", folder / "key.pem")
+    authority = trustme.CA()
+    issued = authority.issue_cert("127.0.0.1")
+    authority.cert_pem.write_to_path(files.ca)
+    issued.cert_chain_pems[0].write_to_path(files.cert)
+    issued.private_key_pem.write_to_path(files.key)
+    return files

@@ -1,0 +1,26 @@
+import pytest
+
+from aerovia.runtime.address import Address
+from aerovia.runtime.errors import SettingError
+
+
+@pytest.mark.parametrize(
+    ("text", "is_loopback"),
+    [
+        ("127.0.0.1:1", True),
+        ("[::1]:1", True),
+        ("localhost:1", True),
+        ("0.0.0.0:1", False),
+        ("[::]:1", False),
+        ("localhost.example:1", False),
+    ],
+)
+def test_only_this_machines_own_addresses_are_loopback(text, is_loopback):
+    address = Address.parse(text)
+    assert (str(address), address.is_loopback) == (text, is_loopback)
+
+
+@pytest.mark.parametrize("text", ["", "50051", ":50051", "host", "host:-1", "host:65536"])
+def test_an_address_needs_a_host_and_a_port(text):
+    with pytest.raises(SettingError, match="is not an address"):
+        Address.parse(text)
