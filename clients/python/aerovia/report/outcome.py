@@ -1,5 +1,6 @@
 """What a job found and how far it can be trusted."""
 
+import math
 from dataclasses import dataclass, replace
 from importlib import import_module
 from typing import Any
@@ -30,6 +31,12 @@ class Objective:
     name: str
     beyond_bound: str
     money: Money
+
+    def bound(self, value: float) -> str:
+        """Rounded away from the plan, so that it stays true."""
+        step = self.money.divisor / 10**self.money.decimals
+        away = math.floor(value / step + 1e-6) if self.name == "Cost" else math.ceil(value / step - 1e-6)
+        return self(away * step)
 
     def __call__(self, value: float) -> str:
         return self.money(value) if self.name != "Passengers" else number(value) + " passengers"
@@ -106,7 +113,7 @@ def verdict(problem: jobs.Problem, job: jobs.Job) -> Verdict:
     objective, proven = objective_of(problem, job), job.status == jobs.PLAN_STATUS_OPTIMAL
     if proven and (job.gap <= _NO_GAP or problem.HasField("tankering")):
         return Verdict("Proven best", _joined(ending, f"No plan {objective.beyond_bound} this one."), "good")
-    limit = f"plan {objective.beyond_bound} {objective(job.bound)}."
+    limit = f"plan {objective.beyond_bound} {objective.bound(job.bound)}."
     if proven:
         return Verdict(f"Proven within {gap_percent(job.gap)}", _joined(ending, f"No {limit}"), "good")
     text = _joined(ending, failure, f"A better plan may exist, but no {limit}")
@@ -117,7 +124,7 @@ def _ending(job: jobs.Job) -> str:
     if job.state in _STOPPED:
         return _STOPPED[job.state] + "."
     if job.stop_reason == jobs.STOP_REASON_TIME_LIMIT:
-        return f"The search reached its time limit after {duration(job.solve_time_s)}."
+        return f"Time ran out after {duration(job.solve_time_s)}."
     return ""
 
 

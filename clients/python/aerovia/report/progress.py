@@ -10,8 +10,9 @@ from aerovia.report.drawing.plot import Plot, Scale
 from aerovia.report.outcome import Objective
 from aerovia.v1.jobs_pb2 import Job, JobEvent
 
-# A quicker search has no history worth a chart.
+# A quicker search has no history worth a chart; nor has a rather quick one that ended at its first plan.
 _LONG_S = 1.0
+_VERY_LONG_S = 5.0
 # The first plans and bounds can be so far out that they would flatten all the rest.
 _SHOWN_SHARE = 0.1
 _SHOWN_GAPS = 4
@@ -24,7 +25,7 @@ def progress_section(objective: Objective, job: Job, events: Sequence[JobEvent])
     plans = _changes(moments, "objective", objective.money.divisor)
     bounds = _changes(moments, "bound", objective.money.divisor)
     finals = [series[-1][1] for series in (plans, bounds) if series]
-    if not finals:
+    if not finals or (len(plans + bounds) <= 2 and job.solve_time_s < _VERY_LONG_S):
         return []
     reach = max(_SHOWN_GAPS * (max(finals) - min(finals)), _SHOWN_SHARE * abs(finals[0]))
     shown = [value for _, value in plans + bounds if abs(value - finals[0]) <= reach]

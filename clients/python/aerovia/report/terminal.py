@@ -60,7 +60,8 @@ def _table(table: Table, most_rows: int) -> list[RenderableType]:
     ]
     for column, cells in shown:
         # A figure is never folded: its title wraps over it, and the words give way.
-        width = max(map(len, [*cells, *column.title.split()])) if column.align == "right" else None
+        title = [column.title] if len(column.title) <= 72 // len(shown) else column.title.split()
+        width = max(map(len, [*cells, *title])) if column.align == "right" else None
         grid.add_column(_text(column.title), justify=column.align, overflow="fold", width=width)
     for row in zip(*(cells for _, cells in shown), strict=True):
         grid.add_row(*map(_text, row))

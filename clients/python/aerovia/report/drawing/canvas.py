@@ -21,7 +21,9 @@ _LINE_HEIGHT = 1.25
 _CELL_PX = 60
 _LABEL_WIDTH = 150
 _LABEL_REACHES = (9, 20, 36, 54)
-_DIRECTIONS = [(math.cos(step * math.pi / 6), math.sin(step * math.pi / 6)) for step in range(12)]
+_ANGLES = [step * math.pi / 6 for step in range(12)]
+# How much farther a label goes to be on the side asked for, rather than at right angles to it.
+_SIDE_WORTH_PX = 14
 
 
 def trace(points: Iterable[XY]) -> str:
@@ -95,11 +97,17 @@ class Canvas:
         self._texts.append(f"<text{_attributes(attributes)}>{escape(text)}</text>")
         return True
 
-    def label(self, at: XY, name: str, towards: XY = (1, -0.3), clearance: float = 0) -> bool:
+    def label(
+        self, at: XY, name: str, towards: XY = (1, -0.3), clearance: float = 0, leader: bool = True
+    ) -> bool:
         """Names a point, as near to it and to the given side as there is room, if there is any."""
         name = fitted(name, _LABEL_WIDTH)
-        sides = sorted(_DIRECTIONS, key=lambda side: -side[0] * towards[0] - side[1] * towards[1])
-        for reach, (dx, dy) in product(_LABEL_REACHES, sides):
+        angle = math.atan2(towards[1], towards[0])
+        spots = product(_LABEL_REACHES if leader else _LABEL_REACHES[:1], _ANGLES)
+        for reach, side in sorted(
+            spots, key=lambda spot: spot[0] - _SIDE_WORTH_PX * math.cos(spot[1] - angle)
+        ):
+            dx, dy = math.cos(side), math.sin(side)
             x, y = at[0] + dx * (reach + clearance), at[1] + dy * (reach + clearance)
             anchor = 0.5 if abs(dx) < 0.1 else float(dx < 0)
             if self.text((x, y + dy * FONT_PX / 2), name, anchor, "name"):

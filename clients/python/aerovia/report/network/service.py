@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from statistics import fmean
 
 from aerovia.report.content import Chart, Column, Key, Section, Switch, Table, tabulate
-from aerovia.report.drawing.atlas import CREDIT, Atlas, Position
+from aerovia.report.drawing.atlas import CREDIT, Atlas, Position, extent
 from aerovia.report.drawing.canvas import XY, Canvas
 from aerovia.report.drawing.palette import GREY, INK
 from aerovia.report.network.summary import base_colours
@@ -14,6 +14,8 @@ from aerovia.v1.network_pb2 import NetworkProblem, NetworkSolution
 
 _TITLE = "Which base serves which unit"
 _MAP_WIDTH = 540
+# As a share of the map's span.
+_NAME_ROOM = 0.13
 _MAX_UNITS_NAMED = 40
 _MAX_UNITS_LISTED = 12
 
@@ -61,7 +63,8 @@ def _map(
     units: Mapping[str, Position],
     colours: Mapping[str, str],
 ) -> Chart:
-    atlas = Atlas([*bases.values(), *units.values()], _MAP_WIDTH, (380, 560), _TITLE, margin=64)
+    framed = [*bases.values(), *units.values()]
+    atlas = Atlas(framed + _room_for_names(bases, framed), _MAP_WIDTH, (380, 560), _TITLE, margin=24)
     canvas = atlas.canvas
     base_at = {name: atlas.at(position) for name, position in bases.items()}
     unit_at = {name: atlas.at(position) for name, position in units.items()}
@@ -77,6 +80,13 @@ def _map(
                     canvas.marker(base_at[row.base], 6.5, colours[row.base], row.base)
     _name_points(canvas, base_at, unit_at, colours)
     return Chart(canvas.svg(), [Key("Open base", INK, "dot"), Key("Base not open", GREY, "ring")])
+
+
+def _room_for_names(bases: Mapping[str, Position], framed: list[Position]) -> list[Position]:
+    """A little more of the map to each side of a base."""
+    west, south, east, north = extent(framed)
+    room = _NAME_ROOM * max(east - west, north - south)
+    return [((x + side * room + 180) % 360 - 180, y) for x, y in bases.values() for side in (-1, 1)]
 
 
 def _draw_flights(
@@ -115,8 +125,9 @@ def _name_points(
         canvas.reserve((x - 3, y - 3, x + 3, y + 3))
     for name in sorted(base_at, key=lambda name: name not in colours):
         canvas.label(base_at[name], name, inland, clearance=3)
+    # A line to a unit's name would look like a flight.
     for name, point in named_units.items():
-        canvas.label(point, name, (-inland[0], -inland[1]))
+        canvas.label(point, name, (-inland[0], -inland[1]), leader=False)
 
 
 def _year_table(

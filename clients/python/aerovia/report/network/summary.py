@@ -28,8 +28,8 @@ def summarise(problem: NetworkProblem, plan: NetworkSolution) -> Summary:
     built = f"in {counted(len(_built(plan)), 'base')}" if _built(plan) else ""
     figures = [
         Figure("Cost", money(costs.total), period + discount),
-        Figure("Of which investment", money(costs.investment), built),
-        Figure("Helicopters", number(peak.helicopters), f"at the peak, in {peak.year}"),
+        Figure("Of which investment", money(costs.investment) if built else "none", built),
+        Figure("Helicopters", number(peak.helicopters), f"at most, in {peak.year}"),
         Figure("Seats", number(seats), per_seat + (", discounted" if discount and seats else "")),
     ]
     cautions = []

@@ -94,10 +94,12 @@ def envelope_chart(problem: TankeringProblem, plan: TankeringSolution) -> Chart:
     for key, curve in zip(keys, curves, strict=True):
         plot.line(curve, key.colour)
     for key, curve in zip(keys, curves, strict=True):
-        plot.canvas.marker(plot.at(*curve[-1]), 4, key.colour, f"{key.text}, landing", hollow=True)
-        plot.canvas.marker(plot.at(*curve[0]), 5.5, key.colour, f"{key.text}, take-off")
+        plot.canvas.marker(plot.at(*curve[-1]), 7, key.colour, f"{key.text}, landing", hollow=True)
+    # Smaller and on top, as a leg often takes off where the last one landed.
+    for key, curve in zip(keys, curves, strict=True):
+        plot.canvas.marker(plot.at(*curve[0]), 4.5, key.colour, f"{key.text}, take-off")
     for number, curve in enumerate(curves, 1):
-        plot.canvas.label(plot.at(*curve[0]), str(number), (0, -1))
+        plot.canvas.label(plot.at(*curve[0]), str(number), (1, 0), clearance=3)
     return Chart(plot.canvas.svg(), [Key("Take-off", INK, "dot"), Key("Landing", INK, "ring"), *keys])
 
 

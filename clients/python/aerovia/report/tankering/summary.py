@@ -7,6 +7,7 @@ from aerovia.v1.tankering_pb2 import FUEL_LIMIT_LATER_LEG, LegLog, TankeringProb
 
 _A_CENT = 0.005
 _A_DROP_KG = 1e-4
+_SPARE_KG = 0.5
 _MAX_STOPS_IN_HEADLINE = 4
 
 
@@ -52,7 +53,8 @@ def _decision(plan: TankeringSolution, unit: Unit) -> str:
     if len(purchases) <= _MAX_STOPS_IN_HEADLINE:
         each = [f"{uplift(leg, unit)} {unit.name} at {shortened(leg.origin, 28)}" for leg in purchases]
         return f"Buy {listed(each)}."
-    return f"Buy fuel at {len(purchases):,} of the {len(plan.legs):,} stops."
+    spare = [leg.origin for leg in purchases if leg.landing_fuel_kg > leg.min_landing_fuel_kg + _SPARE_KG]
+    return f"Carry extra fuel from {listed(spare)}." if spare else "Buy only what each leg needs."
 
 
 def _saving(plan: TankeringSolution, money: Money) -> str:
