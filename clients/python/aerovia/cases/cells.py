@@ -71,10 +71,11 @@ class Source:
 
     name: str
     marks: Marks = field(default_factory=lambda: Marks(".", is_defined=True))
+    # Empty where there are no lines to speak of.
     line_word: str = "line"
 
     def at(self, line: int) -> str:
-        return f"{self.name}, {self.line_word} {line}" if line else self.name
+        return f"{self.name}, {self.line_word} {line}" if line and self.line_word else self.name
 
 
 @dataclass
@@ -85,6 +86,8 @@ class Grid:
     rows: list[list[Cell]]
     numbers: list[int]
     delimiter: str = ""
+    # The rows with a quoted cell that runs over a line which could be a row itself.
+    swallowing: list[int] = field(default_factory=list)
 
 
 def is_empty(cell: Node) -> bool:

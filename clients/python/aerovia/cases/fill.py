@@ -168,6 +168,7 @@ def _put_table(draft: Draft, outer: _Rows, row: int, column: Column, target: Tar
         return
     holder = target.holder(outer.messages[row])
     years = [each for each in table.columns if is_year(schema, each.name)]
+    years.sort(key=lambda each: int(each.name))
     others = replace(table, columns=[each for each in table.columns if not is_year(schema, each.name)])
     make = GetMessageClass(schema) if years else getattr(holder, target.field.name).add
     messages = [make() for _ in range(table.size)]

@@ -1,6 +1,7 @@
 """Finds the table in a CSV file or a sheet, among its titles, notes and empty rows and columns."""
 
 import datetime
+import math
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -15,6 +16,7 @@ from aerovia.cases.tables import Column, Table
 from aerovia.cases.values import CLOCK_FIELDS, COORDINATE_FIELDS
 
 _ROWS_SEARCHED = 50
+_TOTALS = ("total", "totals", "totais", "totalgeral", "grandtotal", "sum", "soma")
 _DAY_S = 86_400
 
 
@@ -43,6 +45,11 @@ def table_in(grid: Grid, schema: Schema, remarks: Remarks) -> Table:
     headers = [cell.cause if isinstance(cell, Unreadable) else name_text(cell) for cell in grid.rows[top]]
     _check_titles(grid, top, headers, schema, remarks)
     rows, numbers = _data_rows(grid, top, headers, remarks)
+    if rows and _is_totals(rows, headers, schema):
+        remarks.warn(grid.source.at(numbers[-1]), "is a row of totals, so it is skipped")
+        del rows[-1], numbers[-1]
+    for number in grid.swallowing:
+        remarks.warn(grid.source.at(number), "a quoted cell runs over what looks like the next row")
     width = max(len(headers), max(map(len, rows), default=0))
     if width > MAX_COLUMNS or width * len(rows) > MAX_CELLS:
         raise Refusal(f"{grid.source.name}: has more than {MAX_COLUMNS:,} columns or {MAX_CELLS:,} cells")
@@ -128,6 +135,22 @@ def _repeats(row: list[Cell], headers: list[str]) -> bool:
     return all(squash(text) == squash(header) for text, header in zip_longest(texts, headers, fillvalue=""))
 
 
+def _is_totals(rows: list[list[Cell]], headers: list[str], schema: Schema) -> bool:
+    """Whether the last row is labelled as totals and, since Total can be a name, adds up some column."""
+    if not any(squash(cell_text(cell)) in _TOTALS for cell in rows[-1][:MAX_COLUMNS]):
+        return False
+    for position, header in enumerate(headers):
+        if _holds_numbers(schema, header):
+            cells = [row[position] if position < len(row) else None for row in rows]
+            values = [readings(cell_text(cell)) for cell in cells]
+            for mark, total in values[-1].items():
+                if total and math.isclose(
+                    total, sum(value.get(mark, 0) for value in values[:-1]), rel_tol=1e-4
+                ):
+                    return True
+    return False
+
+
 def _are_row_numbers(cells: Sequence[Cell]) -> bool:
     start = 0 if cells and name_text(cells[0]) == "0" else 1
     return all(name_text(cell) == str(number) for number, cell in enumerate(cells, start))
@@ -168,42 +191,3 @@ def _count_days_from_first(table: Table) -> None:
     }
     for column in clocks:
         column.cells = [times.get(cell, cell) for cell in column.cells]
-
-
-def keys_in(grid: Grid, remarks: Remarks) -> Table:
-    """The `case` sheet: a key and its value on each row."""
-    source = grid.source
-    marked = (position for row in grid.rows for position, cell in enumerate(row) if is_kind_key(cell))
-    left = next(marked, 0)
-    table = Table(source, 1, [], lambda _, name: ", ".join(filter(None, [source.name, name])))
-
-    def column(key: str, value: Cell, number: int) -> Column:
-        return Column(key, [value], source, lambda _: f"{source.at(number)}, {shown(key)}")
-
-    notes: set[int] = set()
-    for row, number in zip(grid.rows, grid.numbers, strict=True):
-        name, value, *others = [*row[left:], None, None]
-        key = name_text(name)
-        if not table.columns and (
-            is_blank([value]) or squash(cell_text(value)) in ("value", "values", "valor")
-        ):
-            notes |= {position for position, cell in enumerate(others) if is_note(cell_text(cell))}
-            continue
-        if is_note(key):
-            continue
-        if key:
-            table.columns.append(column(key, value, number))
-        elif not is_blank([value]):
-            remarks.fault(source.at(number), f"the value {quoted(cell_text(value))} has no key")
-        for position, cell in enumerate(others):
-            if position not in notes and not is_blank([cell]) and not cell_text(cell).startswith("#"):
-                remarks.fault(
-                    f"{source.at(number)}, column {letters(left + 2 + position)}",
-                    "a key takes one value; join a list with semicolons, or start a note with #",
-                )
-    source.marks.proofs = proofs(each.cells[0] for each in table.columns)
-    return table
-
-
-def is_kind_key(cell: Cell) -> bool:
-    return isinstance(cell, str) and len(cell) < 20 and squash(cell) == "kind"

@@ -13,7 +13,7 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _MONEY = r"(?:(?:R|US|U|A|C)?\$|[€£¥]|BRL|USD|EUR|GBP)"
 _DRESSED = re.compile(rf"([-+]?) ?(?:{_MONEY} ?)?([-+]?)([0-9.,][-+0-9.,' _eE]*?) ?(?:{_MONEY}|%)?")
 _ACCOUNTANTS_ZERO = re.compile(rf"{_MONEY} ?-|- ?{_MONEY}")
-_SIGNS = str.maketrans("−–’", "--'")
+_LOOK_ALIKES = str.maketrans("−–－’０１２３４５６７８９", "---'0123456789")
 
 
 def _grammar(mark: str) -> re.Pattern[str]:
@@ -31,7 +31,7 @@ def readings(text: str) -> dict[str, float]:
     """The value of a text under each decimal mark with which it is a number."""
     if text.isascii() and text.isdigit():
         return dict.fromkeys(_OTHER, float(text))
-    text = tidy(text).translate(_SIGNS)
+    text = tidy(text).translate(_LOOK_ALIKES)
     if _ACCOUNTANTS_ZERO.fullmatch(text):
         return dict.fromkeys(_OTHER, 0.0)
     dressed = _DRESSED.fullmatch(text) if len(text) < 400 else None
@@ -114,7 +114,9 @@ class _Doubt:
     def stands_out(self, mark: str) -> bool:
         """A cell typed with the other mark comes out a thousand times off its neighbours."""
         sizes, others = [abs(found[mark]) for found in self.texts.values()], list(filter(None, self.others))
-        return bool(others) and (min(sizes) > 100 * max(others) or 100 * max(sizes) < min(others))
+        if not others:
+            return False
+        return 100 * max(sizes) < min(others) if mark == self.sign else min(sizes) > 100 * max(others)
 
 
 def _settle(doubt: _Doubt, proven: str, marks: Marks, is_whole: bool, result: Numbers) -> None:

@@ -11,7 +11,7 @@ from aerovia.cases.tables import Table, of_keys
 
 
 def override_keys(overrides: Mapping[str, object], schema: Schema, remarks: Remarks) -> Table:
-    source = Source("--set")
+    source = Source("--set", line_word="")
     nodes: dict[str, Node] = {}
     for key, value in overrides.items():
         if not isinstance(value, str):
@@ -20,7 +20,7 @@ def override_keys(overrides: Mapping[str, object], schema: Schema, remarks: Rema
             nodes[key] = value
         else:
             try:
-                nodes[key] = parse_yaml(value, Source(f"--set {shown(key)}", source.marks), remarks)
+                nodes[key] = parse_yaml(value, Source(f"--set {shown(key)}", source.marks, ""), remarks)
             except Refusal as refusal:
                 remarks.refuse(refusal)
     return of_keys(nodes, source)

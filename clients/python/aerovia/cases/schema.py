@@ -102,6 +102,8 @@ def _index(schema: Schema) -> dict[str, Target]:
 
 
 def resolve(schema: Schema, name: str) -> Target | None:
+    if is_note(name):
+        return None
     head, _, rest = name.partition(".")
     target = _index(schema).get(squash(head))
     if target and target.field.message_type and rest.strip():
@@ -115,21 +117,23 @@ def resolve(schema: Schema, name: str) -> Target | None:
 def unknown_part(schema: Schema, name: str) -> str:
     """A name that does not resolve, up to its first wrong part. Empty if that part is a note."""
     head, _, rest = name.partition(".")
+    if is_note(head):
+        return ""
     target = _index(schema).get(squash(head))
     if target and target.field.message_type:
         inner = unknown_part(target.field.message_type, rest)
         return inner and f"{head}.{inner}"
-    return "" if is_note(head) else name if target or not head else head
+    return name if target or not head else head
 
 
 def suggest(schema: Schema, name: str) -> Target | None:
     """The field that a misspelt or misplaced name most likely meant."""
     index, key = _index(schema), squash(name)
     misplaced = {squash(target.unit.name): known for known, target in index.items()}
-    # A name that lacks only its unit is nearer than one with letters in common.
-    begun = [known for known in index if len(key) > 2 and known.startswith(key)]
     spelt = misplaced | {known: known for known in index}
-    best = nearest(key, spelt, 0.85) or next(iter(begun), "") or nearest(key, spelt)
+    # A name that is only cut short is nearer than one with letters in common.
+    begun = (spelt[known] for known in (*index, *misplaced) if len(key) > 2 and known.startswith(key))
+    best = next(begun, "") or nearest(key, spelt)
     return index.get(best)
 
 

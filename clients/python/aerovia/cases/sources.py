@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
+from aerovia.cases.case_sheet import is_kind_key, keys_in
 from aerovia.cases.cells import Grid, Node, Source
 from aerovia.cases.faults import Refusal, Remarks, either, nearest, quoted, shown
 from aerovia.cases.files.csv_file import parse_csv
@@ -12,7 +13,7 @@ from aerovia.cases.files.json_file import parse_json
 from aerovia.cases.files.text import read_bytes, read_text
 from aerovia.cases.files.xlsx_file import parse_xlsx
 from aerovia.cases.files.yaml_file import parse_yaml
-from aerovia.cases.grids import find_header, header_fit, is_blank, is_kind_key, keys_in, table_in
+from aerovia.cases.grids import find_header, header_fit, is_blank, table_in
 from aerovia.cases.limits import MAX_FILE_BYTES, MAX_TABLES, MAX_YAML_BYTES
 from aerovia.cases.names import cell_text, is_note, name_text, squash
 from aerovia.cases.schema import KINDS, Schema, resolve, tables
@@ -168,16 +169,18 @@ def _tables(candidates: list[_Candidate], keys: Table, schema: Schema, remarks: 
     rows = tables(schema)
     names = {squash(name): name for name in rows}
     written = {target.path for column in keys.columns if (target := resolve(schema, column.name))}
+    candidates = [candidate for candidate in candidates if not is_note(candidate.title)]
     written |= {names.get(squash(candidate.title), "") for candidate in candidates}
     found = []
     for candidate in candidates:
         name = names.get(squash(candidate.title))
         try:
             if name is None:
-                if not is_note(candidate.title):
-                    _judge_stray(candidate, schema, [each for each in rows if each not in written], remarks)
+                _judge_stray(candidate, schema, [each for each in rows if each not in written], remarks)
             elif not all(map(is_blank, (grid := candidate.grid(rows[name])).rows)):
                 found.append(_column_of(name, table_in(grid, rows[name], remarks)))
+            else:
+                remarks.warn(candidate.where, "is empty")
         except Refusal as refusal:
             remarks.refuse(refusal)
     return found

@@ -23,6 +23,10 @@ _DAY_S = 86_400
 _TRUTHS = dict.fromkeys(("yes", "y", "true", "t", "on", "1", "x", "sim", "s", "verdadeiro", "v"), True)
 _TRUTHS |= dict.fromkeys(("no", "n", "false", "f", "off", "0", "não", "nao", "falso"), False)
 _NOT_TEXT = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+# A spreadsheet's errors as it writes them to a CSV file, in English and Portuguese.
+_SHEET_ERROR = re.compile(
+    r"#(?:N/[AD]|(?:DIV/0|REF|VALUE|VALOR|NUM|NÚM|NULL|NULO|SPILL)!|(?:NAME|NOME)\?|###+)"
+)
 _FRACTION = re.compile(r"factor|share|fraction|rate$")
 _HOURS = re.compile(r"(?<!_per)_h$|(^|_)hours")
 _MINUTES = re.compile(r"(?<!_per)_min$")
@@ -163,7 +167,7 @@ def _clock(cell: Cell, are_days: bool) -> str:
         if are_days and 0 <= cell < 7:
             cell = Moment(None, round(cell * _DAY_S))
         elif cell.is_integer() and 0 <= cell <= 2400:
-            return f"{cell:04.0f}"
+            return cell_text(cell)
         else:
             raise BadValue(f"the number {cell:g} is not clearly a time; write one like 07:55")
     if not isinstance(cell, Moment):
@@ -187,6 +191,8 @@ def _text(field: Field, cell: Cell) -> str:
 def _checked(text: str) -> str:
     if len(text) > MAX_CELL_CHARACTERS:
         raise BadValue(f"is longer than the limit of {MAX_CELL_CHARACTERS:,} characters")
+    if _SHEET_ERROR.fullmatch(text):
+        raise BadValue(f"holds the error {text}")
     if odd := _NOT_TEXT.search(text):
         raise BadValue(f"holds U+{ord(odd[0]):04X}, which is not a character of text")
     return text

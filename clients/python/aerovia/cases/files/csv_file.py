@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from itertools import islice
 from typing import Any
@@ -38,7 +38,7 @@ def parse_csv(text: str, name: str, fit: Callable[[Sequence[Cell]], int]) -> Gri
         return _grid(re.sub(rf'" +(?=[{delimiter}\r\n]|\Z)', '"', text), delimiter, source)
 
 
-def _rows(text: str, delimiter: str, strict: bool) -> Iterator[Any]:
+def _rows(text: str, delimiter: str, strict: bool) -> Any:
     return csv.reader(
         io.StringIO(text, newline=""), delimiter=delimiter, skipinitialspace=True, strict=strict
     )
@@ -54,9 +54,12 @@ def _best_row(sample: str, delimiter: str, fit: Callable[[Sequence[Cell]], int])
 
 def _grid(text: str, delimiter: str, source: Source) -> Grid:
     grid = Grid(source, [], [], delimiter)
-    number = 0
+    number = line = 0
     try:
-        for number, row in enumerate(_rows(text, delimiter, strict=True), 1):
+        for number, row in enumerate(rows := _rows(text, delimiter, strict=True), 1):
+            if rows.line_num > line + 1 and any(_holds_a_row(cell, delimiter, len(row)) for cell in row):
+                grid.swallowing.append(number)
+            line = rows.line_num
             if any(row):
                 grid.rows.append(row)
                 grid.numbers.append(number)
@@ -67,3 +70,7 @@ def _grid(text: str, delimiter: str, source: Source) -> Grid:
             'inside quotes, write a quote as ""'
         ) from error
     return grid
+
+
+def _holds_a_row(cell: str, delimiter: str, width: int) -> bool:
+    return "\n" in cell.replace("\r", "\n") and cell.count(delimiter) >= max(width - 1, 1)

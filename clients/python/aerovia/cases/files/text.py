@@ -16,6 +16,9 @@ _MARKS = (
 _WORKBOOK_SIGNATURES = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 # An accented Latin letter in UTF-8. In Windows-1252 it would be "Ã" and a symbol, which no word has.
 _UTF8_LETTER = re.compile(rb"\xc3[\x81\x87\x89\x8d\x9a\xa1-\xbc]")
+# Another alphabet's word, or a DOS or old Mac accent, which Windows-1252 would turn into nonsense.
+_OTHER_CODE_PAGE = re.compile(rb"[\xa1-\xff]{4}|[A-Za-z][\x82\x87\x88\x8b\x8e\xa1\xa2\xc6][a-z]")
+_FENCED = re.compile(r"\s*```[a-z]*(?=[\r\n])")
 _SAVE_AGAIN = "save it as UTF-8"
 
 
@@ -50,7 +53,11 @@ def decode(data: bytes, name: str) -> str:
             f"{name}, line {text.count(chr(10), 0, text.index(chr(0))) + 1}: is not text (a NUL byte)"
         )
     # Old programs end a file with Ctrl-Z.
-    return text.lstrip("\ufeff").rstrip("\x1a")
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    if fence := _FENCED.match(text):
+        # Copied from a page with its code fence.
+        return text[fence.end() :].rstrip().removesuffix("```")
+    return text
 
 
 def _wide_encoding(data: bytes) -> str:
@@ -68,11 +75,11 @@ def _windows_text(data: bytes, name: str, first_odd: int) -> str:
     if data.startswith(codecs.BOM_UTF8) or _UTF8_LETTER.search(data):
         where = _line(data, name, first_odd)
         raise Refusal(f"{where}: is not UTF-8, though other parts of the file are; {_SAVE_AGAIN}")
-    try:
-        return data.decode("cp1252")
-    except UnicodeDecodeError as error:
-        where = _line(data, name, error.start)
-        raise Refusal(f"{where}: is not UTF-8, UTF-16 or Windows-1252; {_SAVE_AGAIN}") from error
+    if odd := _OTHER_CODE_PAGE.search(data) or re.search(rb"[\x81\x8d\x8f\x90\x9d]", data):
+        raise Refusal(
+            f"{_line(data, name, odd.start())}: is not UTF-8, UTF-16 or Windows-1252; {_SAVE_AGAIN}"
+        )
+    return data.decode("cp1252")
 
 
 def _line(data: bytes, name: str, position: int) -> str:

@@ -18,6 +18,8 @@ _PLAIN_TAGS = {None, "!"} | {
 
 
 def parse_yaml(text: str, source: Source, remarks: Remarks) -> Node:
+    # Text copied from a web page has no-break spaces, which YAML does not take for spaces.
+    text = text.replace("\xa0", " ")
     try:
         return _Composer(yaml.parse(text, _LOADER), source, remarks).document()
     except yaml.MarkedYAMLError as error:
