@@ -17,6 +17,8 @@ from aerovia.network.figures import Bools, Floats, Ints
 from aerovia.network.year import Prices, Year
 
 _DEVEX = 1
+# Arcs come in a few at a time: prices far from the best would call for many that are never used again.
+_BATCH = 0.005
 _NO_SEAT = 1e-6
 
 
@@ -154,11 +156,13 @@ class YearModel:
             priced = year.arc_prices(prices)
             best, present = priced.min(axis=0), (priced + self._absent).min(axis=0)
             cost = self._constant + self._money * self._highs.getObjectiveValue()
-            bound = cost - float(((present - best) * year.demand).sum())
+            saving = present - best
+            bound = cost - float((saving * year.demand).sum())
             if bound >= cost or good_enough(cost, bound):
                 values = np.array(solution.col_value[: self._first_move])
                 return Relaxed(cost, bound, values[:fleets], prices, bool(values[fleets:].max() > _NO_SEAT))
-            self._add_arcs(priced == best)
+            most = min(len(saving), int(_BATCH * len(saving)) + 10)
+            self._add_arcs((priced == best) & (saving >= np.partition(saving, -most)[-most]))
 
     def seats(self, values: Floats | None = None) -> Floats:
         """By fleet and unit, in the last solution."""

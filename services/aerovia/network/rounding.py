@@ -1,4 +1,4 @@
-"""Whole seats for a fleet that is already whole."""
+"""From fractions to whole helicopters and seats."""
 
 import numpy as np
 
@@ -8,10 +8,27 @@ from aerovia.network.figures import Floats
 from aerovia.network.model import YearModel
 from aerovia.network.year import Year
 
-_TRIES = 12
+_TRIES = 16
 _WHOLE = 1e-6
+_ROUGH = 1e-3
 # In helicopter years: a thirtieth of a second.
 _SPARE_TIME = 1e-9
+
+
+def round_fleet_up(model: YearModel, shape: tuple[int, int]) -> YearPlan | None:
+    """Where that would overfill a base's parking, the type that is least used there is rounded down."""
+    year, most = model.year, np.full(len(model.year.hire), np.inf)
+    while (
+        relaxed := model.relax(lambda cost, bound: cost - bound <= _ROUGH * cost)
+    ) and not relaxed.oversteps:
+        whole = np.ceil(relaxed.fleet - _WHOLE)
+        crowded = np.flatnonzero(year.by_base(whole).sum(axis=1) > year.parking)
+        if not len(crowded):
+            return round_seats(model, whole, shape, _ROUGH * relaxed.cost)
+        cut = crowded * year.types + year.by_base(whole - relaxed.fleet)[crowded].argmax(axis=1)
+        most[cut] = whole[cut] - 1
+        model.limit_fleet(0, most)
+    return None
 
 
 def round_seats(model: YearModel, fleet: Floats, shape: tuple[int, int], tolerance: float) -> YearPlan | None:
@@ -32,7 +49,8 @@ def round_seats(model: YearModel, fleet: Floats, shape: tuple[int, int], toleran
         overwork = (seats * year.share).sum(axis=1) - fleet
         if overwork.max() <= _SPARE_TIME or relaxed.oversteps:
             break
-        spare += np.where(overwork > _SPARE_TIME, (1 + attempt / 2) * overwork, 0)
+        one_seat = (seats * year.share).sum(axis=1) / np.maximum(seats.sum(axis=1), 1)
+        spare += np.where(overwork > _SPARE_TIME, overwork + (1 + attempt) / 4 * one_seat, 0)
         model.keep_spare(spare)
     model.keep_spare(0)
     model.limit_fleet(0, np.inf)

@@ -24,6 +24,9 @@ from aerovia.solving.run import Run
 _ARCS_AWAKE = 20_000_000
 _MOST_AWAKE = 120
 _SCHEDULES_REMEMBERED = 12
+# A dive takes about as long as this many roots, and lands about this near to the best plan.
+_PLANTED_PER_DIVE = 12
+_ROUGH = 0.01
 
 Key = tuple[int, bytes]
 
@@ -47,6 +50,7 @@ class ScheduleSearch:
         self._recent: dict[bytes, Bools] = {}
         self.best: list[YearPlan] | None = None
         self._best_cost = math.inf
+        self._planted_since_dives = 0
 
     def adopt(self, plans: Sequence[YearPlan]) -> None:
         schedule = open_bases(self._figures, plans) | self._openings.certain
@@ -62,12 +66,16 @@ class ScheduleSearch:
             yield
             if schedule is None or self._stop():
                 return
-            planted = self._plant(schedule)
-            if not planted:
-                if not self._raise_bounds(schedule):
-                    return
-            elif self._promises_much(schedule):
-                self._find_plans(schedule)
+            new = self._plant(schedule)
+            if self._stop():
+                return
+            if self.best is None and self._looks_feasible(schedule) and self._sketch(schedule):
+                continue
+            if self._deserves_dives(schedule, new):
+                self._planted_since_dives = 0
+                self._take_turns(dict.fromkeys(self._unsettled(schedule), True))
+            elif not new and not self._raise_bounds(schedule):
+                return
 
     def _keys(self, schedule: Bools) -> list[Key]:
         return [(t, is_open.tobytes()) for t, is_open in enumerate(schedule)]
@@ -92,22 +100,30 @@ class ScheduleSearch:
                 if cut and tree.root and not tree.root.oversteps:
                     self._seeds[t] = cut.prices
         self._record([key for key in new if key in self._trees])
+        self._planted_since_dives += len(new)
         return bool(new)
 
     def _schedule_bound(self, schedule: Bools) -> float:
         bounds = [self._trees[key].bound for key in self._keys(schedule)]
         return float(self._figures.discount @ bounds + self._openings.cost[schedule].sum())
 
-    def _promises_much(self, schedule: Bools) -> bool:
-        """Whether plans for it could close most of the gap, while better schedules are still being sought."""
-        if self._stop() or any(
-            root and root.oversteps for root in (self._trees[k].root for k in self._keys(schedule))
-        ):
-            return False
-        return self._schedule_bound(schedule) < 0.3 * self._best_cost + 0.7 * self.bound
+    def _looks_feasible(self, schedule: Bools) -> bool:
+        trees = [self._trees[key] for key in self._keys(schedule)]
+        return not any(tree.bound == math.inf or (tree.root and tree.root.oversteps) for tree in trees)
 
-    def _find_plans(self, schedule: Bools) -> None:
-        self._take_turns({key: True for key in self._unsettled(schedule) if not self._trees[key].plan})
+    def _sketch(self, schedule: Bools) -> bool:
+        """Tries for a rough plan at once. Says whether there is one now."""
+        keys = [key for key in self._unsettled(schedule) if not self._trees[key].plan]
+        list(self._pool.map(FleetTree.sketch, [self._trees[key] for key in keys]))
+        self._record(keys)
+        return self.best is not None
+
+    def _deserves_dives(self, schedule: Bools, new: bool) -> bool:
+        """Once the schedules stop changing, or now and then if they do not, a promising one gets plans."""
+        if self._planted_since_dives < (_PLANTED_PER_DIVE * len(schedule) if new else len(schedule)):
+            return False
+        promising = self._schedule_bound(schedule) < self._best_cost * (1 - _ROUGH)
+        return promising and self._looks_feasible(schedule)
 
     def _unsettled(self, schedule: Bools) -> list[Key]:
         return [key for key in self._keys(schedule) if not self._trees[key].is_settled(self._gap)]
@@ -126,8 +142,8 @@ class ScheduleSearch:
         self._recent[schedule.tobytes()] = schedule
         if len(self._recent) > _SCHEDULES_REMEMBERED:
             del self._recent[next(iter(self._recent))]
-        # Dives come ever more rarely: on turns 1, 4, 16 and so on.
-        self._take_turns({key: math.log(self._trees[key].turns or 2, 4).is_integer() for key in keys})
+        # Dives come ever more rarely: on turns 3, 7, 15 and so on.
+        self._take_turns({key: _is_time_to_dive(self._trees[key].turns) for key in keys})
         return True
 
     def _widest(self, schedule: Bools) -> list[Key]:
@@ -179,3 +195,7 @@ class ScheduleSearch:
                 chain.append(list(plans.values())[choice])
                 choice = link[choice]
             self.best = chain[::-1]
+
+
+def _is_time_to_dive(turns: int) -> bool:
+    return turns >= 3 and (turns + 1).bit_count() == 1

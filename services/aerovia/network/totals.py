@@ -22,17 +22,19 @@ _MOST_FLEETS = 60
 _LOVASZ = 0.99
 
 
-def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats) -> Floats:
-    """Whole weights, a row for each sum. The first rows are the single fleets."""
+def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats) -> tuple[Floats, Floats]:
+    """Whole weights, a row for each sum with the single fleets first, and what moving each by 1 may cost."""
     singles = np.eye(len(fleet))
     hired = np.flatnonzero(year.hire > 0)
     chosen = hired[np.argsort(-fleet[hired], kind="stable")[:_MOST_FLEETS]]
     if len(chosen) < 2:
-        return singles
+        return singles, year.hire
     response = _response_of_work(year, prices)[np.ix_(chosen, chosen)] + np.diag(_IDLING / year.hire[chosen])
     sums = np.zeros((len(chosen), len(fleet)))
     sums[:, chosen] = _reduced_basis(response)
-    return np.vstack((singles, sums[np.count_nonzero(sums, axis=1) > 1]))
+    totals = np.vstack((singles, sums[np.count_nonzero(sums, axis=1) > 1]))
+    lengths = ((totals[:, chosen] @ response) * totals[:, chosen]).sum(axis=1)
+    return totals, np.where(lengths > 0, 0.5 / np.maximum(lengths, 1e-300), 0)
 
 
 def _response_of_work(year: Year, prices: Prices) -> Floats:

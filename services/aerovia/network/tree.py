@@ -10,15 +10,19 @@ import numpy as np
 from aerovia.network.answer import YearPlan
 from aerovia.network.figures import Bools, Floats
 from aerovia.network.model import Relaxed, YearModel
-from aerovia.network.rounding import plan_for, round_seats
+from aerovia.network.rounding import plan_for, round_fleet_up, round_seats
 from aerovia.network.totals import totals_to_branch_on
 from aerovia.network.year import Prices, Year
 
 _WHOLE = 1e-6
 # The arcs that a model starts with, as a share of a typical seat's cost.
 _ROOT_WINDOW = 0.08
-_TREE_WINDOW = 0.05
-_TRIALS = 4
+_TREE_WINDOW = 0.02
+# Until a total has been branched on, its estimate counts as much as a branch that moved it this far.
+_PRIOR = 0.1
+# Following a child is cheap, and finds plans: it goes on through this share of the gap.
+_PLUNGE = 0.5
+_USUAL_GAP = 0.004
 _SOLVES_PER_TURN = 40
 _FIRST_EXACT_S = 1.0
 # Costs this close, relative to their size, are the same to a solver.
@@ -84,6 +88,12 @@ class FleetTree:
         """Frees the model, which the next turn builds again."""
         self._model = None
 
+    def sketch(self) -> None:
+        """A plan in a few solves, by rounding every fleet up."""
+        if self.root and not self.turns and not self._stop():
+            model = YearModel(self._whole_year.only(self.is_open), self.root.prices, _TREE_WINDOW)
+            self.consider(round_fleet_up(model, self._shape))
+
     def take_turn(self, gap: float, seconds_left: float, dive: bool) -> None:
         """Raises the bound for a while. With `dive`, first follows the best node down to a plan."""
         model = self._wake()
@@ -91,12 +101,14 @@ class FleetTree:
         self._tolerance = max(gap, 1e-10) * self.bound
         until = model.solves + _SOLVES_PER_TURN
         if dive and self._open[0].fleet is not None:
-            self._dive(model)
+            self._dive(model, math.inf)
             return
         while model.solves < until and not self.is_settled(gap) and not self._stop():
             node = self._open[0]
             if node.fleet is not None:
-                self._keep(*self._branch(model, heapq.heappop(self._open), _TRIALS))
+                self._dive(
+                    model, node.bound + _PLUNGE * min(self.cost - node.bound, _USUAL_GAP * abs(node.bound))
+                )
             elif node.cost - node.bound > 0.1 * self._tolerance:
                 self._keep(self._solve(model, heapq.heappop(self._open).branches, node.bound, precisely=True))
             else:
@@ -110,9 +122,10 @@ class FleetTree:
             assert self.root is not None
             year = self._whole_year.only(self.is_open)
             if not self.turns:
-                self._totals = totals_to_branch_on(year, self.root.prices, self.root.fleet)
+                self._totals, stiffness = totals_to_branch_on(year, self.root.prices, self.root.fleet)
                 # By side and total: what branching gained, and over what distance.
-                self._gained, self._moved = np.zeros((2, 2, len(self._totals)))
+                self._gained = _PRIOR * np.array([stiffness, stiffness])
+                self._moved = np.full(self._gained.shape, _PRIOR)
             self._model = YearModel(year, self.root.prices, _TREE_WINDOW, self._totals)
         return self._model
 
@@ -125,41 +138,33 @@ class FleetTree:
     def _cutoff(self) -> float:
         return min(self.cost, self._whole_year.ceiling)
 
-    def _dive(self, model: YearModel) -> None:
+    def _dive(self, model: YearModel, limit: float) -> None:
+        """Follows the best node's better child, and so on, while its bound is within `limit`."""
         path = [heapq.heappop(self._open)]
-        while path and path[0].fleet is not None and path[0].bound < self._cutoff and not self._stop():
+        while path and path[0].fleet is not None and path[0].bound <= limit and not self._stop():
             self._keep(*path[1:])
-            path = sorted(self._branch(model, path[0], 1))
+            path = sorted(child for child in self._branch(model, path[0]) if child)
         self._keep(*path)
 
-    def _branch(self, model: YearModel, node: _Node, trials: int) -> list[_Node]:
-        """Tries the totals that promise most, and returns the children of the best."""
+    def _branch(self, model: YearModel, node: _Node) -> list[_Node | None]:
+        """Splits a node on the total that promises to raise both sides most."""
         assert node.fleet is not None
         values = self._totals @ node.fleet
         above = values - np.floor(values)
         distance = np.array([above, 1 - above])
-        candidates = np.flatnonzero(distance.min(axis=0) > _WHOLE)
-        if not len(candidates) or self._rounded_up(model.year, node.fleet, node.cost) is not None:
-            child = self._solve(model, node.branches, node.bound, precisely=True)
-            return [child] if child else []
-        hire = model.year.hire.max()
-        most = min(self._cutoff - node.bound, hire / 2 + 1e-3 * node.bound)
-        least = 1e-3 * most
-        rate = np.where(self._moved > 0, self._gained / np.maximum(self._moved, _WHOLE), hire / 2 + most)
-        promise = (np.minimum(rate * distance, most) + least).prod(axis=0)
-        best_score, best = -1.0, []
-        for total in candidates[np.argsort(-promise[candidates], kind="stable")[:trials]].tolist():
-            if promise[total] <= best_score:
-                break
-            below = math.floor(values[total])
-            sides = (total, -math.inf, below, node.branches), (total, below + 1, math.inf, node.branches)
-            children = [self._solve(model, branches, node.bound) for branches in sides]
-            gains = np.array([min(child.bound - node.bound, most) if child else most for child in children])
-            self._gained[:, total] += gains
-            self._moved[:, total] += distance[:, total]
-            if (score := (gains + least).prod()) > best_score:
-                best_score, best = score, [child for child in children if child]
-        return best
+        if self._rounded_up(model.year, node.fleet) is not None:
+            return [self._solve(model, node.branches, node.bound, precisely=True)]
+        most = min(self._cutoff - node.bound, model.year.hire.max() / 2 + 1e-3 * node.bound)
+        promise = (np.minimum(self._gained / self._moved * distance, most) + 1e-3 * most).prod(axis=0)
+        total = int(np.where(distance.min(axis=0) > _WHOLE, promise, -1).argmax())
+        below = math.floor(values[total])
+        sides = (total, -math.inf, below, node.branches), (total, below + 1, math.inf, node.branches)
+        children = [self._solve(model, branches, node.bound) for branches in sides]
+        self._gained[:, total] += [
+            min(child.bound - node.bound, most) if child else most for child in children
+        ]
+        self._moved[:, total] += distance[:, total]
+        return children
 
     def _solve(
         self, model: YearModel, branches: Branches, floor: float, precisely: bool = False
@@ -175,7 +180,7 @@ class FleetTree:
         node = _Node(max(relaxed.bound, floor), branches, relaxed.cost, None)
         if relaxed.oversteps:
             return node
-        whole = self._rounded_up(model.year, relaxed.fleet, relaxed.cost)
+        whole = self._rounded_up(model.year, relaxed.fleet)
         if whole is None:
             node.fleet = relaxed.fleet
         elif relaxed.bound < self.cost - 0.25 * self._tolerance:
@@ -183,11 +188,13 @@ class FleetTree:
             self.consider(round_seats(model, whole, self._shape, 0.05 * self._tolerance))
         return node
 
-    def _rounded_up(self, year: Year, fleet: Floats, cost: float) -> Floats | None:
+    def _rounded_up(self, year: Year, fleet: Floats) -> Floats | None:
         """The whole fleet, if this one is whole or can be made so for nothing."""
         whole = np.ceil(fleet - _WHOLE)
         added = whole - fleet
-        free = added.max() <= _WHOLE or year.hire @ np.maximum(added, 0) <= 1e-12 * cost
+        if added.max() <= _WHOLE:
+            return whole
+        free = not year.hire[added > _WHOLE].any()
         return whole if free and (year.by_base(whole).sum(axis=1) <= year.parking).all() else None
 
     def _limits(self, branches: Branches) -> tuple[Floats, Floats]:
