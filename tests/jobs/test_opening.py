@@ -46,7 +46,7 @@ def test_a_service_whose_credentials_are_withdrawn_stops(cluster):
         psutil.Process(cluster.nats[0].pid).send_signal(signal.SIGHUP)
         await store.tend()
 
-    with pytest.raises(StartError, match="closed the connection for good.*authorization"):
+    with pytest.raises(StartError, match=r"closed the connection for good.*authorization"):
         with_store(cluster.settings, use)
 
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import math
+import shutil
 import time
 from collections import defaultdict
 from collections.abc import AsyncIterator, Awaitable, Callable
@@ -13,7 +14,10 @@ from aerovia.gateway.settings import GatewayLimits
 from aerovia.jobs import upkeep
 from aerovia.jobs.errors import StoreFull
 from aerovia.jobs.store import JobStore
+from aerovia.runtime.errors import SettingError
 
+# Kept free for accepted jobs. NATS stops writing to a disk that it has once found full.
+_DISK_RESERVE_BYTES = 64 * 2**20
 _TRUSTED_S = 1.0
 # Counting a large store holds up its writes, so a caller who keeps knocking gets an earlier count.
 _CHEAP_S, _REST_PER_MEASURE, _LONGEST_REST_S = 0.05, 10, 5.0
@@ -58,6 +62,8 @@ class _Tally:
 
 class Admission:
     def __init__(self, store: JobStore, limits: GatewayLimits) -> None:
+        if limits.store_dir and not limits.store_dir.is_dir():
+            raise SettingError(f"--store-dir names {limits.store_dir}, which is not a folder")
         self._store = store
         self._limits = limits
         self._bytes = _Tally()
@@ -66,6 +72,8 @@ class Admission:
     @asynccontextmanager
     async def room_for(self, tenant: str, size: int) -> AsyncIterator[None]:
         limits, jobs = self._limits, self._jobs[tenant]
+        if limits.store_dir and shutil.disk_usage(limits.store_dir).free < size + _DISK_RESERVE_BYTES:
+            raise StoreFull("the job store's disk is nearly full; make room on it")
         with ExitStack() as reserved:
             if not await jobs.reserve(1, limits.queued_jobs, partial(self._unfinished_at_most, tenant)):
                 raise QueueFull(

@@ -15,6 +15,8 @@ class GatewayLimits:
     # For each tenant, running ones included.
     queued_jobs: int
     store_bytes: int
+    # Where NATS keeps the store, if that is on this machine.
+    store_dir: Path | None = None
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,7 @@ import importlib.util
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -85,7 +86,7 @@ def run_stack(
         def metrics(offset: int) -> Address:
             return Address(first.host, first.port + offset) if first.port else Address.free(first.host)
 
-        groups = (monitoring, access, quotas, working)
+        groups = (monitoring, access, replace(quotas, store_dir=data.absolute()), working)
         settings = {name: value for group in groups for name, value in group.as_environment().items()}
         with lasting_stack(data, listen, settings) as stack:
             stack.add_gateway(metrics(0))
@@ -116,6 +117,7 @@ def run_gateway(
             threads=quotas.max_threads,
             queued_jobs=quotas.max_queued_jobs,
             store_bytes=int(quotas.max_store_mb * _MB),
+            store_dir=quotas.store_dir,
         )
         listen, metrics = Address.parse(listening.listen), Address.parse(monitoring.metrics_listen)
         serve(GatewaySettings(listen, metrics, _nats(nats), _security(access), limits, quotas.retention))

@@ -56,6 +56,9 @@ class Quotas(Group):
     max_threads: int = option(64, "The most threads that a job may ask for.", metavar="N", min=1)
     max_queued_jobs: int = option(20000, "Queued and running jobs for each tenant.", metavar="N", min=1)
     max_store_mb: float = option(4096.0, "Refuse new jobs past this store size.", metavar="MB", min=0)
+    store_dir: Path | None = option(
+        None, "NATS's folder, if it is here: refuse new jobs when its disk is nearly full.", metavar="DIR"
+    )
     retention: float = option(
         604800.0, "How long an ended job is kept.", metavar="SECONDS", min=1, max=100 * 365 * 86400
     )
