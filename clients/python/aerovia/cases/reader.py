@@ -127,7 +127,8 @@ class CaseFiles:
             draft = Draft(self._files.kind, density_kg_per_l, self._files.remarks.copy())
             fill(draft, self._files.keys)
             self._drafts[density_kg_per_l] = draft
-        draft = self._drafts[density_kg_per_l].copy()
+        # A large case is worth copying only where further variants may start from it.
+        draft = self._drafts[density_kg_per_l].copy() if layers else self._drafts.pop(density_kg_per_l)
         for keys in layers:
             fill(draft, keys, overriding=True)
         return draft

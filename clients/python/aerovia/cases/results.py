@@ -44,7 +44,7 @@ def job_facts(job: Job) -> dict[str, Any]:
         "objective": number("objective"),
         "bound": number("bound"),
         "gap": number("gap"),
-        "solve_time_s": job.solve_time_s,
+        "solve_time_s": round(job.solve_time_s, 3),
         "warnings": [plain(warning) for warning in job.warnings],
     }
 
