@@ -20,7 +20,7 @@ Box = tuple[float, float, float, float]
 _LINE_HEIGHT = 1.25
 _CELL_PX = 60
 _LABEL_WIDTH = 150
-_LABEL_REACHES = (9, 20, 36, 54)
+_LABEL_REACHES = (9, 20, 34, 50, 70)
 _ANGLES = [step * math.pi / 6 for step in range(12)]
 # How much farther a label goes to be on the side asked for, rather than at right angles to it.
 _SIDE_WORTH_PX = 14

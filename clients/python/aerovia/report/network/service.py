@@ -121,10 +121,13 @@ def _name_points(
     land_x, land_y = (fmean(column) for column in zip(*base_at.values(), strict=True))
     inland = land_x - sea_x, land_y - sea_y
     named_units = unit_at if len(unit_at) <= _MAX_UNITS_NAMED else {}
-    for x, y in named_units.values():
+    # A name keeps its distance from other bases, so that it is not taken for theirs.
+    for x, y in base_at.values():
+        canvas.reserve((x - 9, y - 9, x + 9, y + 9))
+    for x, y in {(3 * round(x / 3), 3 * round(y / 3)) for x, y in unit_at.values()}:
         canvas.reserve((x - 3, y - 3, x + 3, y + 3))
     for name in sorted(base_at, key=lambda name: name not in colours):
-        canvas.label(base_at[name], name, inland, clearance=3)
+        canvas.label(base_at[name], name, inland, clearance=4)
     # A line to a unit's name would look like a flight.
     for name, point in named_units.items():
         canvas.label(point, name, (-inland[0], -inland[1]), leader=False)

@@ -14,26 +14,33 @@ from aerovia.report.wording import counted, shortened
 from aerovia.v1.routes_pb2 import RoutesProblem, RoutesSolution
 
 _DESCRIPTION = "The route network"
+_MANY_LINKS = 30
+_MAX_LINKS_LABELLED = 12
 
 Link = tuple[str, str]
 
 
 def network_section(problem: RoutesProblem, plan: RoutesSolution) -> Section:
     links, positions = _seats_by_link(problem, plan), positions_of(plan.locations)
-    lead = "The wider a line, the more seats fly it; its colour is the type that flies most of them."
+    lead = "A line's width shows its seats both ways, and its colour the type that flies most of them."
     if positions and all(end in positions for link in links for end in link):
         arcs = {(a, b): great_circle(positions[a], positions[b]) for a, b in links}
         passed = [position for arc in arcs.values() for position in arc]
         atlas = Atlas([*positions.values(), *passed], FULL_WIDTH, (300, 560), _DESCRIPTION)
         canvas, points = atlas.canvas, {name: atlas.at(position) for name, position in positions.items()}
         paths = {link: atlas.course(arc) for link, arc in arcs.items()}
+        middles = {link: _middle([atlas.at(position) for position in arc]) for link, arc in arcs.items()}
         lead += " " + CREDIT
     else:
-        canvas = Canvas(FULL_WIDTH, min(580, 220 + 16 * len(plan.airports)), _DESCRIPTION)
+        canvas = Canvas(FULL_WIDTH, min(580, 260 + 14 * len(plan.airports)), _DESCRIPTION)
         points = _ring([row.airport for row in plan.airports], canvas)
         paths = {(a, b): trace([points[a], points[b]]) for a, b in links}
-        lead += " This is not a map: not every airport has coordinates."
+        middles = {(a, b): _middle([points[a], points[b]]) for a, b in links}
+        lead += " Not a map, for want of coordinates."
     legend = _draw_links(canvas, links, paths, problem) + _draw_airports(canvas, points, plan)
+    if len(links) <= _MAX_LINKS_LABELLED:
+        for link, seats in links.items():
+            canvas.label(middles[link], counted(seats.total(), "seat"), leader=False)
     return Section("The network", lead, [Chart(canvas.svg(), legend)])
 
 
@@ -45,6 +52,11 @@ def _seats_by_link(problem: RoutesProblem, plan: RoutesSolution) -> dict[Link, C
         for leg in pairwise(route.stops):
             links[min(leg), max(leg)][route.aircraft] += route.flights * seats[route.aircraft]
     return links
+
+
+def _middle(line: Sequence[XY]) -> XY:
+    (x1, y1), (x2, y2) = line[(len(line) - 1) // 2], line[len(line) // 2]
+    return (x1 + x2) / 2, (y1 + y2) / 2
 
 
 def _ring(names: Sequence[str], canvas: Canvas) -> dict[str, XY]:
@@ -62,7 +74,7 @@ def _draw_links(
 ) -> list[Key]:
     colours = type_colours(problem)
     busiest = max((seats.total() for seats in links.values()), default=1)
-    widest = 10 if len(links) < 30 else 7
+    widest = 10 if len(links) < _MANY_LINKS else 7
     leading = {link: seats.most_common(1)[0][0] for link, seats in links.items()}
     for link in sorted(links, key=lambda link: links[link].total()):
         seats = links[link].total()
@@ -72,7 +84,7 @@ def _draw_links(
             d=paths[link],
             stroke=colours[leading[link]],
             stroke_width=max(0.8, widest * seats / busiest),
-            stroke_opacity=0.7,
+            stroke_opacity=0.75 if len(links) < _MANY_LINKS else 0.3 + 0.55 * math.sqrt(seats / busiest),
         )
     return [
         Key(shortened(name), colour, "line") for name, colour in colours.items() if name in leading.values()

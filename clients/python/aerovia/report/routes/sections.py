@@ -7,7 +7,7 @@ from aerovia.report.routes.summary import routes_table, type_colours
 from aerovia.report.wording import counted, listed, number, share_of
 from aerovia.v1.routes_pb2 import RoutesAirportUse, RoutesDemandServed, RoutesProblem, RoutesSolution
 
-_MAX_PAIRS = 25
+_MAX_PAIRS = 20
 
 
 def sections(problem: RoutesProblem, plan: RoutesSolution) -> list[Section]:

@@ -7,6 +7,8 @@ from aerovia.report.drawing.palette import colours_for
 from aerovia.report.wording import Money, counted, number, percent, share_of
 from aerovia.v1.routes_pb2 import ROUTES_OBJECTIVE_SEATS, RoutesProblem, RoutesSolution
 
+_MAX_ROUTES = 24
+
 
 def money_of(problem: RoutesProblem, plan: RoutesSolution) -> Money:
     return Money.fitting(problem.currency, [plan.revenue, plan.cost])
@@ -45,7 +47,7 @@ def summarise(problem: RoutesProblem, plan: RoutesSolution) -> Summary:
     return Summary(headline, figures, routes_table(problem, plan), _cautions(plan))
 
 
-def routes_table(problem: RoutesProblem, plan: RoutesSolution, most: int = 40) -> Table:
+def routes_table(problem: RoutesProblem, plan: RoutesSolution) -> Table:
     """The routes that count for most come first."""
     for_seats = problem.objective == ROUTES_OBJECTIVE_SEATS
     routes = sorted(plan.routes, key=lambda row: -row.passengers if for_seats else -row.profit)
@@ -58,7 +60,7 @@ def routes_table(problem: RoutesProblem, plan: RoutesSolution, most: int = 40) -
         Column("Load factor", lambda row: percent(row.load_factor, 0)),
         Column(money.titled("Profit"), lambda row: money.bare(row.profit)),
     ]
-    return tabulate(routes, columns, most=most)
+    return tabulate(routes, columns, most=_MAX_ROUTES)
 
 
 def _cautions(plan: RoutesSolution) -> list[str]:
