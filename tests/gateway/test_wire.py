@@ -1,3 +1,5 @@
+import asyncio
+
 import pytest
 
 from aerovia.gateway import wire
@@ -11,7 +13,5 @@ def test_a_spliced_event_has_the_very_bytes_of_a_whole_one(size):
     if size is not None:
         whole.event.job.solution.geo.routes.add(route="x" * size)
         plan = whole.event.job.solution.SerializeToString()
-    assert (
-        wire.field(pb.WatchJobResponse, "event", wire.event_with_plan(event, plan))
-        == whole.SerializeToString()
-    )
+    spliced = wire.response(pb.WatchJobResponse, event=wire.event_with_plan(event, plan))
+    assert asyncio.run(spliced) == whole.SerializeToString()

@@ -33,10 +33,13 @@ class Intake(Generic[Request]):
 def inspect(request_type: type[Request], data: bytes, limits: GatewayLimits) -> Intake[Request]:
     try:
         return _inspect(request_type.FromString(data), limits)
-    except (DecodeError, MemoryError) as error:
-        fault = Finding(message=f"this is not a {request_type.__name__} message")
-        if isinstance(error, MemoryError) or "alloc" in str(error).lower():
-            fault = Finding(field="problem", message=TOO_LARGE)
+    except DecodeError:
+        # The parser gives the same error when it runs out of memory.
+        fault = Finding(
+            message=f"this is not a {request_type.__name__} message, or has too many rows to read"
+        )
+    except MemoryError:
+        fault = Finding(field="problem", message=TOO_LARGE)
     return Intake(request_type(), [fault])
 
 

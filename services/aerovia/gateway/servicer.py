@@ -42,8 +42,10 @@ class JobServicer:
     async def GetJob(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.GetJobRequest, data)
         job = wire.job_with_plan(*await self._store.get(tenant, request.id))
-        problem = await self._store.problem(tenant, request.id) if request.include_problem else None
-        return wire.field(pb.GetJobResponse, "job", job) + wire.field(pb.GetJobResponse, "problem", problem)
+        if not request.include_problem:
+            return await wire.response(pb.GetJobResponse, job=job)
+        problem = await self._store.problem(tenant, request.id)
+        return await wire.response(pb.GetJobResponse, job=job, problem=[problem])
 
     async def ListJobs(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.ListJobsRequest, data)
@@ -61,14 +63,14 @@ class JobServicer:
         watch = self._store.watch(tenant, request.id, request.after_sequence, request.include_solutions)
         async with aclosing(watch) as events:
             async for event, plan in events:
-                yield wire.field(pb.WatchJobResponse, "event", wire.event_with_plan(event, plan))
+                yield await wire.response(pb.WatchJobResponse, event=wire.event_with_plan(event, plan))
 
     async def CancelJob(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.CancelJobRequest, data)
         await self._store.cancel(tenant, request.id)
         log.info("asked to cancel", extra={"job": request.id, "tenant": tenant})
         job = wire.job_with_plan(*await self._store.get(tenant, request.id))
-        return wire.field(pb.CancelJobResponse, "job", job)
+        return await wire.response(pb.CancelJobResponse, job=job)
 
     async def DeleteJob(self, tenant: str, data: bytes) -> bytes:
         request = _parse(pb.DeleteJobRequest, data)
@@ -84,7 +86,7 @@ class JobServicer:
         del data, intake
         async with aclosing(watch) as events:
             async for event, plan in events:
-                yield wire.field(pb.SolveResponse, "event", wire.event_with_plan(event, plan))
+                yield await wire.response(pb.SolveResponse, event=wire.event_with_plan(event, plan))
 
     async def ValidateProblem(self, tenant: str, data: bytes) -> bytes:
         intake = await self._inspectors.inspect(tenant, pb.ValidateProblemRequest, data)

@@ -44,7 +44,7 @@ class Payloads:
         chunks = [chunk.data or b"" async for chunk in self.stream.scan(_CHUNKS + payload.blob.nuid)]
         if len(chunks) < payload.blob.chunks:
             return None
-        return await asyncio.to_thread(zlib.decompress, b"".join(chunks))
+        return await asyncio.to_thread(lambda: zlib.decompress(b"".join(chunks)))
 
     async def discard(self, blob: Blob) -> None:
         """Purges, since the library's delete leaves a marker for good."""

@@ -24,10 +24,12 @@ async def background(work: Coroutine[Any, Any, T]) -> AsyncIterator[asyncio.Task
     try:
         yield task
     finally:
+        if task.cancel():
+            await asyncio.sleep(0)
         # A library can swallow a cancellation that races with its own timeout.
         while not task.done():
-            task.cancel()
             await asyncio.wait([task], timeout=0.1)
+            task.cancel()
         with suppress(asyncio.CancelledError):
             task.result()
 
