@@ -28,7 +28,7 @@ def server(tmp_path_factory):
 
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "(?:sh|python)")], ids=page_id)
 def test_the_commands_and_programs_of_a_page_run(page, server, tmp_path):
-    """`sh` and `python` blocks are run. What takes minutes, or needs a cluster, is marked `text` or `console`."""
+    """Blocks that take minutes, or need a cluster, are marked `text` and are not run."""
     for name in ("examples", ".venv", "deploy", "protos"):
         (tmp_path / name).symlink_to(ROOT / name)
     environment = os.environ | {

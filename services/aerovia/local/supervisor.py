@@ -14,7 +14,7 @@ from typing import IO
 _TICK_S = 0.01
 _IDLE_TICK_S = 0.2
 # A process that keeps dying this soon after its start will not be helped by another.
-_SHORT_LIFE_S, _MAX_SHORT_LIVES = 5.0, 3
+_SHORT_LIFE_S, _MAX_SHORT_LIVES = 60.0, 3
 
 
 @dataclass

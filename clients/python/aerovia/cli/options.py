@@ -52,7 +52,7 @@ class Search(Group):
         None, "Stop once the plan is proven within this. Default 0.0001.", metavar="FRACTION"
     )
     threads: int | None = option(
-        None, "The most threads to use. Default: all the worker's.", metavar="N", min=1, max=2**31 - 1
+        None, "The most threads to use. Default: all the worker's.", metavar="N", min=1, max=9999
     )
 
 
