@@ -15,7 +15,7 @@ from aerovia.v1.tankering_pb2 import LegLog, PhaseLog, TankeringProblem, Tankeri
 class Answers:
     def __init__(self, trip: Trip, baseline: Plan) -> None:
         self._trip, self._baseline = trip, baseline
-        self._locations = _locations(trip.problem)
+        self._locations = _locations(trip.problem, trip.gazetteer)
 
     def solution(self, plan: Plan) -> TankeringSolution:
         baseline = self._baseline
@@ -112,8 +112,7 @@ def _log_phase(log: PhaseLog, phase: Phase) -> None:
     log.distance_km = phase.distance_km
 
 
-def _locations(problem: TankeringProblem) -> list[Location]:
-    gazetteer = Gazetteer(problem)
+def _locations(problem: TankeringProblem, gazetteer: Gazetteer) -> list[Location]:
     names = dict.fromkeys(
         name
         for leg in problem.legs

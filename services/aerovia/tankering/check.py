@@ -27,10 +27,10 @@ def check(problem: pb.TankeringProblem, solution: pb.TankeringSolution) -> float
         verdicts.same("the fuel on board", row.on_board_kg, fuel_kg + row.uplift_kg)
         verdicts.at_most("the tank capacity", row.on_board_kg, problem.aircraft.tank_kg)
         burned_kg = _check_leg(problem, leg, row, flights, verdicts) if leg else 0.0
+        price, fee = seller.check_purchase(row, index > 0, carbon_price * burned_kg, verdicts)
         if leg and seller.sells_at(row.origin):
             least_kg = setting(problem, leg, "min_uplift_share") * burned_kg
             verdicts.nearly_at_most("the least share of the burn", least_kg, row.uplift_kg)
-        price, fee = seller.check_purchase(row, index > 0, carbon_price * burned_kg, verdicts)
         fuel_cost, fees, burn_kg = fuel_cost + price * row.uplift_kg, fees + fee, burn_kg + burned_kg
         price, fee = seller.terms(row.origin, row.baseline_uplift_kg, index > 0)
         baseline_bill += price * row.baseline_uplift_kg + fee

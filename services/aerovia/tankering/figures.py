@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 from typing import Any
 
+from aerovia.geo.places import Gazetteer
 from aerovia.tankering.burn import BurnCurve
 from aerovia.tankering.envelope import Balance, Envelope
 from aerovia.tankering.flights import CurveFlight, Flight, LinearFlight
@@ -74,6 +75,7 @@ class Leg:
 @dataclass(frozen=True)
 class Trip:
     problem: pb.TankeringProblem
+    gazetteer: Gazetteer
     legs: list[Leg]
     envelope: Envelope | None
     co2_factor: float
@@ -86,8 +88,8 @@ class Trip:
         return self.problem.carbon_price_per_t / 1000 * self.co2_factor
 
 
-def trip_of(problem: pb.TankeringProblem) -> Trip:
-    aircraft, charges, planner = problem.aircraft, tariffs(problem), RoutePlanner(problem)
+def trip_of(problem: pb.TankeringProblem, gazetteer: Gazetteer) -> Trip:
+    aircraft, charges, planner = problem.aircraft, tariffs(problem), RoutePlanner(problem, gazetteer)
     points = aircraft.burn_by_mass
     curve = BurnCurve([p.mass_kg for p in points], [p.burn_kg_per_h for p in points]) if points else None
     legs = [
@@ -101,6 +103,7 @@ def trip_of(problem: pb.TankeringProblem) -> Trip:
     heaviest_kg = min(aircraft.max_takeoff_kg, max(leg.zero_fuel_kg for leg in legs) + aircraft.tank_kg)
     return Trip(
         problem,
+        gazetteer,
         legs,
         Envelope(aircraft.envelope) if aircraft.envelope else None,
         given(problem, "co2_factor", JET_FUEL_CO2_FACTOR),

@@ -58,7 +58,7 @@ def settle(trip: Trip, choices: Sequence[Choice]) -> Plan:
         window, leg = choice.window, choice.window.leg
         uplift_kg = _uplift(trip, choice, arrival_kg, viable)
         # These limits only move a figure by rounding, and so never let it read as past a limit.
-        on_board_kg = min(arrival_kg + uplift_kg, leg.tank_kg)
+        on_board_kg = min(max(arrival_kg + uplift_kg, window.least_kg + leg.taxi_kg), leg.tank_kg)
         takeoff_kg = min(max(on_board_kg - leg.taxi_kg, window.least_kg), window.most_kg)
         trip_kg = window.flight.trip(takeoff_kg)
         arrival_kg = max(takeoff_kg - trip_kg, leg.reserve.landing_kg(trip_kg))

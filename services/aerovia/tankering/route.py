@@ -51,12 +51,8 @@ class Profile:
 
 
 class RoutePlanner:
-    def __init__(self, problem: TankeringProblem) -> None:
-        self._problem = problem
-
-    @cached_property
-    def _gazetteer(self) -> Gazetteer:
-        return Gazetteer(self._problem)
+    def __init__(self, problem: TankeringProblem, gazetteer: Gazetteer) -> None:
+        self._problem, self._gazetteer = problem, gazetteer
 
     @cached_property
     def _earth(self) -> Earth:

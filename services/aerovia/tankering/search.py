@@ -4,6 +4,7 @@ import math
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 
+from aerovia.geo.places import Gazetteer
 from aerovia.solving.run import Run
 from aerovia.tankering.answer import Answers
 from aerovia.tankering.bound import CostToGo, OutOfReach
@@ -21,7 +22,7 @@ _COARSE_ROUNDS = 2
 
 
 def solve(problem: TankeringProblem, run: Run) -> None:
-    trip = trip_of(problem)
+    trip = trip_of(problem, Gazetteer(problem))
     windows = [windows_of(trip, leg) for leg in trip.legs]
     require_flyable(trip, windows)
     # Whatever the run has been given by then stands.
@@ -47,7 +48,7 @@ def _search(trip: Trip, windows: list[list[Window]], run: Run) -> None:
             choices = relaxed.cheapest_choices()
             guess = settle(trip, choices)
             if not rounds or guess.cost < best.cost - _SAME_COST:
-                best = _cheapest(settle(trip, optimise(trip, choices, run.should_stop)), guess, best)
+                best = _cheapest(best, settle(trip, optimise(trip, choices, run.should_stop)), guess)
             if run.improves(best.cost):
                 run.offer(answers.solution(best))
             run.prove(relaxed.bound)
@@ -59,10 +60,10 @@ def _search(trip: Trip, windows: list[list[Window]], run: Run) -> None:
             run.offer(answers.solution(best))
 
 
-def _cheapest(*plans: Plan) -> Plan:
+def _cheapest(best: Plan, *others: Plan) -> Plan:
     """Where prices tie, Ipopt ends midway between the optima. A pilot would rather carry the least."""
-    least = min(plan.cost for plan in plans)
-    return min((plan for plan in plans if plan.cost <= least + _SAME_COST), key=lambda plan: plan.carried_kg)
+    most = min(best.cost, *(plan.cost + _SAME_COST for plan in others))
+    return min((plan for plan in (*others, best) if plan.cost <= most), key=lambda plan: plan.carried_kg)
 
 
 def _refine(

@@ -38,7 +38,7 @@ def validate(problem: TankeringProblem, findings: Findings) -> None:
     validate_legs(problem, gazetteer, findings)
     if findings.faults:
         return
-    trip = trip_of(problem)
+    trip = trip_of(problem, gazetteer)
     validate_flights(trip, findings)
     if not findings.faults:
         warn_of_doubts(trip, findings)

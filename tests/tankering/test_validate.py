@@ -1,0 +1,159 @@
+import math
+import random
+import subprocess
+import sys
+
+import pytest
+from google.protobuf.json_format import MessageToDict
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from aerovia.solving.kinds import validate
+from aerovia.v1.jobs_pb2 import Problem
+from aerovia.v1.tankering_pb2 import TankeringProblem
+from tests.tankering.builders import corners, curve, example, solved
+
+EXAMPLES = {
+    short: MessageToDict(example(name), preserving_proto_field_name=True)
+    for short, name in {"route": "seneca-route", "jet": "jet-day", "fees": "bizjet-fees"}.items()
+}
+
+
+def changed(tree, path, value):
+    """A copy with one value replaced; None removes it."""
+    key, *rest = path
+    copy = tree.copy()
+    key = int(key) if isinstance(tree, list) else key
+    copy[key] = changed(tree[key], rest, value) if rest else value
+    return copy
+
+
+def findings_with(case, path, value):
+    steps = path.replace("]", "").replace("[", ".").split(".")
+    return validate(Problem(tankering=TankeringProblem(**changed(EXAMPLES[case], steps, value))))
+
+
+BOW_TIE = corners((2, 1400), (2.4, 2200), (2, 2200), (2.4, 1400))
+PINCHED = corners((2, 1400), (2, 2200), (2.4, 2200), (2, 1800), (2.4, 1400))
+
+
+@pytest.mark.parametrize(
+    ("case", "path", "value", "field", "cause"),
+    [
+        ("jet", "legs", None, "", "is required"),
+        ("jet", "aircraft", None, "", "is required"),
+        ("jet", "aircraft.tank_kg", None, "", "is required"),
+        ("jet", "aircraft.tank_kg", 0, "", "more than 0"),
+        ("jet", "aircraft.max_landing_kg", 40_000, "", "less than the empty mass"),
+        ("jet", "initial_fuel_kg", 18_800, "", "100 kg more than the tanks hold"),
+        ("jet", "legs[1].payload_kg", -1, "", "must not be negative"),
+        ("jet", "legs[1].flight_time_h", math.nan, "", "finite"),
+        ("jet", "legs[5].origin", "SBRF", "", "the leg before lands at 'SBSV'"),
+        ("jet", "legs[1].flight_time_h", None, "legs[1].trip_fuel_kg", "is required, unless"),
+        ("jet", "legs[1].min_landing_fuel_kg", None, "", "unless flight_rules"),
+        ("jet", "legs[1].flight_rules", "FLIGHT_RULES_VFR_DAY", "aircraft.holding_burn_kg_per_h", "leg 2"),
+        ("jet", "legs[1].extra_burn_share_per_h", 0.03, "", "needs trip_fuel_kg"),
+        ("jet", "prices[1].airport", "SBGR", "", "listed twice"),
+        ("jet", "min_uplift_share", 90, "", "write 0.9"),
+        ("jet", "aircraft.burn_by_mass", None, "", "leg 1 gives a flight time"),
+        ("jet", "aircraft.burn_by_mass", curve((45e3, 2000)), "", "two points"),
+        ("jet", "aircraft.burn_by_mass[1].mass_kg", 45_000, "", "more than that of the point before"),
+        ("jet", "aircraft.burn_by_mass", curve((58e3, 2400), (77e3, 3000)), "legs[2]", "starts at 58,000 kg"),
+        ("jet", "aircraft.burn_by_mass[3].mass_kg", 69_000, "legs[1]", "ends at 69,000 kg"),
+        ("jet", "legs", EXAMPLES["jet"]["legs"] * 17, "", "more than the limit of 100"),
+        ("route", "flight_rules", None, "legs[0].flight_rules", "is required"),
+        ("route", "legs[0].alternate", None, "", "required under ifr"),
+        ("route", "legs[0].alternate.altitude_ft", None, "", "is required"),
+        ("route", "legs[0].via[1]", "PAGAV", "", "did you mean 'PAGAB'"),
+        ("route", "legs[0].altitude_ft", 90, "", "is below 'SBGO'"),
+        ("route", "legs[0].allowed_altitudes_ft", [7000], "legs[0].altitude_ft", "not both"),
+        ("route", "legs[0].headwind_kt", 95, "", "no headway"),
+        ("route", "legs[0].loads_kg.frnt", 0, "", "did you mean 'front'"),
+        ("route", "legs[0].payload_kg", 400, "", "sum of the loads, 425 kg"),
+        ("route", "places[0].elevation_ft", None, "legs[0].origin", "needs an elevation_ft"),
+        ("route", "aircraft.descent", None, "", "leg 1 is planned from its route"),
+        ("route", "aircraft.climb.rate_ft_per_min", 0, "", "more than 0"),
+        ("route", "aircraft.fuel_arm_m", None, "", "required with an envelope"),
+        ("route", "aircraft.envelope", BOW_TIE, "", "crosses itself"),
+        ("route", "aircraft.envelope", PINCHED, "", "crosses itself"),
+        ("route", "aircraft.envelope", corners((2, 1400), (2, 1800), (2, 2200)), "", "crosses itself"),
+        ("route", "aircraft.envelope", corners((2, 1400), (2, 2200)), "", "three different corners"),
+        ("fees", "legs[2].extra_burn_share_per_h", 3.5, "", "write 0.03"),
+        ("fees", "legs[2].flight_time_h", None, "", "required with extra_burn_share_per_h"),
+        ("fees", "prices[2].max_uplift_kg", 1, "prices[2].min_uplift_kg", "more than the greatest"),
+        ("fees", "price_brackets[0].airport", "KPBJ", "", "did you mean 'KPBI'"),
+        ("fees", "price_brackets[1].price_per_kg", 9, "", "higher than the price of a smaller purchase"),
+    ],
+)
+def test_a_fault_names_its_field_and_cause(case, path, value, field, cause):
+    faults = findings_with(case, path, value).faults
+    assert faults[0].field == (field or path)
+    assert cause in faults[0].message
+
+
+@pytest.mark.parametrize(
+    ("case", "path", "value", "field", "doubt"),
+    [
+        ("jet", "aircraft.fuel_density_kg_per_l", 6.7, "", "is it in pounds per gallon?"),
+        ("jet", "aircraft.fuel_density_kg_per_l", 800, "", "kg per cubic metre"),
+        ("jet", "aircraft.max_takeoff_kg", 170_000, "aircraft.empty_kg", "check the units"),
+        ("jet", "aircraft.burn_by_mass[1].burn_kg_per_h", 2200, "", "a heavier aircraft burns more"),
+        ("jet", "aircraft.burn_by_mass[3].mass_kg", 72_000, "legs[1]", "is held to 72,000 kg"),
+        ("jet", "prices[2].price_per_kg", 23, "", "times the trip's usual price"),
+        ("jet", "prices[2].airport", "sbeg", "legs[2].origin", "is it 'sbeg' there?"),
+        ("jet", "prices[2].price_per_kg", 0, "", "free"),
+        ("jet", "contingency_percent", 0.05, "", "write 5 for 5%"),
+        ("jet", "legs[0].payload_kg", None, "", "is not given"),
+        ("jet", "legs[0].min_landing_fuel_kg", 0, "legs[0]", "no reserve"),
+        ("jet", "legs[0].headwind_kt", 40, "", "has no effect"),
+        ("jet", "legs[0].max_landing_kg", 70_000, "", "above the aircraft's own limit"),
+        ("route", "flight_rules", "FLIGHT_RULES_VFR_DAY", "legs[0].alternate", "has no effect"),
+        ("route", "legs[0].loads_kg", {"rear": 150, "aft bag": 45}, "legs[0]", "with no fuel"),
+        ("route", "aircraft.cruise.speed_kt", 340, "legs[0]", "compressibility"),
+    ],
+)
+def test_what_is_hard_to_believe_is_warned_of_but_not_refused(case, path, value, field, doubt):
+    findings = findings_with(case, path, value)
+    assert findings.faults == []
+    assert [w.field for w in findings.warnings if doubt in w.message][:1] == [field or path]
+
+
+def test_with_an_envelope_a_payload_needs_its_stations():
+    problem = example("seneca-route")
+    problem.legs[0].loads_kg.clear()
+    problem.legs[0].payload_kg = 425
+    assert [fault.field for fault in validate(Problem(tankering=problem)).faults] == ["legs[0].loads_kg"]
+
+
+def test_an_outline_may_be_closed_by_repeating_its_first_corner():
+    outline = EXAMPLES["route"]["aircraft"]["envelope"]
+    assert findings_with("route", "aircraft.envelope", [*outline, outline[0]]).faults == []
+
+
+def messages_in(message):
+    yield message
+    for field, value in message.ListFields():
+        if field.message_type and not field.message_type.GetOptions().map_entry:
+            for inner in value if field.is_repeated else [value]:
+                yield from messages_in(inner)
+
+
+@given(st.sampled_from(sorted(EXAMPLES)), st.integers(0, 10**6))
+@settings(max_examples=300)
+def test_a_mangled_case_is_refused_or_answered_and_never_crashes(case, seed):
+    draw, problem = random.Random(seed), TankeringProblem(**EXAMPLES[case])
+    for _ in range(draw.randint(1, 3)):
+        message = draw.choice([each for each in messages_in(problem) if each.DESCRIPTOR.name != "Place"])
+        field = draw.choice(message.DESCRIPTOR.fields)
+        if field.type == field.TYPE_DOUBLE and not field.is_repeated:
+            odd = [0, -1, 5e-324, 1e-9, 1e-3, 0.5, 1, 99, 1e6, 1e15, 1e308, math.inf, math.nan]
+            setattr(message, field.name, draw.choice(odd))
+        else:
+            message.ClearField(field.name)
+    if not validate(Problem(tankering=problem)).faults:
+        assert solved(problem).status in ("optimal", "infeasible")
+
+
+def test_validation_loads_no_solver():
+    code = "import sys, aerovia.tankering.validate; assert not {'pyomo', 'scipy'} & set(sys.modules)"
+    assert subprocess.run([sys.executable, "-c", code], check=False).returncode == 0
