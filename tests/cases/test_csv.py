@@ -33,6 +33,7 @@ BRAZILIAN = (
         "Obs.,#,base,investment,cost_per_seat,max_seats\n"
         "x,1,Macaé,5464740,21.24,60000\nonly a note\n,2,São Tomé,0,30,900",
         ",base,investment,costPerSeat,max-seats\n0,Macaé,5464740,21.24,60000\n1,São Tomé,0,30,900",
+        CLEAN.replace("max_seats", "max_seats,Unnamed: 4,Coluna1"),
         f"```csv\n{CLEAN}```\n",
     ],
 )

@@ -50,7 +50,7 @@ def input_note(target: Target) -> str:
     """What a field means and how to write it."""
     field = target.field
     sentences = [comment(field)]
-    if len(target.fields) > 1:
+    if len(target.fields) > 1 and "Required" not in comment(target.fields[-2]):
         sentences[-1] += f" Part of {target.fields[-2].name}: {comment(target.fields[-2])}"
     if field.enum_type:
         sentences += [f"{word}: {text}" for word, text in choice_comments(field).items()]

@@ -12,7 +12,8 @@ from typing import Any
 from aerovia.cases.faults import quoted
 from aerovia.cases.results import job_facts
 from aerovia.cases.schema import is_number, leaves
-from aerovia.cases.sheets import Header, Sheet, Value, workbook_bytes, write_csv
+from aerovia.cases.sheets import Header, Sheet, Value, write_csv
+from aerovia.cases.workbooks import workbook_bytes
 from aerovia.v1.jobs_pb2 import Job
 
 # Gaps of less than a cent explain no difference that anyone would notice.
@@ -165,7 +166,9 @@ def write_comparison(folder: str | os.PathLike[str], comparison: Comparison) -> 
     headers = [Header(name) for name in ("scenario", *(figure for figure, _ in figures))]
     rows = list(zip(names, *(values for _, values in figures), strict=True))
     write_csv(folder / "comparison.csv", Sheet("comparison", headers, rows))
-    side_by_side = [[figure, *values] for figure, values in figures if figure not in ("note", "job")]
+    side_by_side = [
+        [figure, *values] for figure, values in figures if figure not in ("note", "job", "bases_opened")
+    ]
     notes: list[list[Value]] = [[None, note] for note in comparison.notes]
     notes += [[scenario.name, scenario.note] for scenario in comparison.scenarios if scenario.note]
     sheets = [

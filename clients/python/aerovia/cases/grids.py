@@ -2,6 +2,7 @@
 
 import datetime
 import math
+import re
 from collections import Counter
 from collections.abc import Sequence
 from itertools import zip_longest
@@ -16,6 +17,8 @@ from aerovia.cases.tables import Column, Table
 from aerovia.cases.values import CLOCK_FIELDS, COORDINATE_FIELDS
 
 _ROWS_SEARCHED = 50
+# What pandas and spreadsheets call a column that has no header.
+_PLACEHOLDER = re.compile(r"(Unnamed:|Column|Coluna) ?[0-9]+")
 _TOTALS = ("total", "totals", "totais", "totalgeral", "grandtotal", "sum", "soma")
 _DAY_S = 86_400
 
@@ -64,7 +67,7 @@ def table_in(grid: Grid, schema: Schema, remarks: Remarks) -> Table:
     table = Table(grid.source, len(rows), [], where)
     for position, (header, found) in enumerate(zip_longest(headers, zip_longest(*rows))):
         cells = found or [None] * len(rows)
-        if header and not (header == "Unnamed: 0" and _are_row_numbers(cells)):
+        if header and not _PLACEHOLDER.fullmatch(header):
             table.columns.append(column(header, cells))
         elif not (position == 0 and _are_row_numbers(cells)):
             _check_unheaded(column(letters(position), cells), grid.delimiter, remarks)

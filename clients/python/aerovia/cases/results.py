@@ -11,8 +11,9 @@ from typing import Any
 from aerovia.cases.comments import comment
 from aerovia.cases.plain import cells_at, finite, plain
 from aerovia.cases.schema import Schema, choices, is_table, leaves
-from aerovia.cases.sheets import MAX_SHEET_ROWS, Header, Sheet, Value, workbook_bytes, write_csv
+from aerovia.cases.sheets import Header, Sheet, Value, write_csv
 from aerovia.cases.sources import DOCUMENTS, case_files_in
+from aerovia.cases.workbooks import MAX_SHEET_ROWS, workbook_bytes
 from aerovia.v1.jobs_pb2 import Job, JobEvent, Solution
 
 _SOLUTIONS: dict[str, Schema] = {field.name: field.message_type for field in Solution.DESCRIPTOR.fields}

@@ -1,6 +1,6 @@
 """Gathers a case's files or sheets into one table of keys, whose cells may be tables in turn."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -39,7 +39,8 @@ class _Candidate:
 
     title: str
     where: str
-    grid: Callable[[Schema], Grid]
+    # Given the rows of the tables that it may be, whose columns show its delimiter.
+    grid: Callable[[Collection[Schema]], Grid]
 
 
 def read_files(path: Path, remarks: Remarks) -> Files:
@@ -139,13 +140,14 @@ def _beside(head: Path) -> list[_Candidate]:
     return found
 
 
-def _delimited(path: Path, schema: Schema) -> Grid:
+def _delimited(path: Path, schemas: Collection[Schema]) -> Grid:
     name = shown(path.name)
     if path.suffix.lower() not in (*_DELIMITED, ".txt"):
         raise Refusal(f"{name}: a table beside case.yaml must be saved as CSV")
     if not path.is_file():
         raise Refusal(f"{name}: is not a file that can be read")
-    return parse_csv(read_text(path, MAX_FILE_BYTES), name, partial(header_fit, schema))
+    text = read_text(path, MAX_FILE_BYTES)
+    return parse_csv(text, name, lambda row: max(header_fit(schema, row) for schema in schemas))
 
 
 def _take_kind(keys: Table) -> str:
@@ -177,7 +179,7 @@ def _tables(candidates: list[_Candidate], keys: Table, schema: Schema, remarks: 
         try:
             if name is None:
                 _judge_stray(candidate, schema, [each for each in rows if each not in written], remarks)
-            elif not all(map(is_blank, (grid := candidate.grid(rows[name])).rows)):
+            elif not all(map(is_blank, (grid := candidate.grid([rows[name]])).rows)):
                 found.append(_column_of(name, table_in(grid, rows[name], remarks)))
             else:
                 remarks.warn(candidate.where, "is empty")
@@ -193,26 +195,27 @@ def _column_of(name: str, table: Table) -> Column:
 def _judge_stray(candidate: _Candidate, schema: Schema, missing: list[str], remarks: Remarks) -> None:
     """Refuses what may be a missing table under the wrong name, and warns of anything else."""
     try:
-        grids = {name: candidate.grid(row) for name, row in tables(schema).items()}
+        grid = candidate.grid(tables(schema).values())
+        if all(map(is_blank, grid.rows)):
+            return
+        by_header = _by_header(grid, schema)
     except Refusal:
-        grids = {}
-    if grids and all(map(is_blank, next(iter(grids.values())).rows)):
-        return
+        by_header = ""
     key = squash(candidate.title)
     spellings = {squash(part): name for name in tables(schema) for part in (name, name.rpartition(".")[2])}
     contained = max((part for part in spellings if part in key), key=len, default="")
-    meant = spellings.get(contained) or nearest(key, spellings, 0.7) or _by_header(grids, schema)
+    meant = spellings.get(contained) or nearest(key, spellings, 0.7) or by_header
     cause, skip = "is not a table of this kind of case", "start its name with # to have it skipped"
     if meant in missing:
         raise Refusal(f"{candidate.where}: {cause}; did you mean {quoted(meant)}? If not, {skip}")
     remarks.warn(candidate.where, f"{cause} ({', '.join(tables(schema))}), so it is not read; {skip} quietly")
 
 
-def _by_header(grids: dict[str, Grid], schema: Schema) -> str:
+def _by_header(grid: Grid, schema: Schema) -> str:
     """The table that has nearly all of a stray file's columns."""
     best, best_fit = "", 1
-    for name, grid in grids.items():
-        top, fit = find_header(grid, tables(schema)[name])
+    for name, row in tables(schema).items():
+        top, fit = find_header(grid, row)
         named = sum(not name_text(cell).isdigit() for cell in grid.rows[top] if cell) if fit else 0
         if fit > best_fit and fit > 0.7 * named:
             best, best_fit = name, fit

@@ -16,7 +16,8 @@ from aerovia.cases.faults import quoted
 from aerovia.cases.plain import cells_at, plain, values_at
 from aerovia.cases.reader import CaseError, CaseFiles
 from aerovia.cases.schema import Schema, Target, is_map, is_table, leaves, targets, yearly_field
-from aerovia.cases.sheets import MAX_SHEET_ROWS, Header, Sheet, Value, workbook_bytes, write_csv
+from aerovia.cases.sheets import Header, Sheet, Value, write_csv
+from aerovia.cases.workbooks import MAX_SHEET_ROWS, workbook_bytes
 
 _KEY_HEADERS = (
     Header("key", "A setting of the case. Nested ones are dotted.", is_text=True),
