@@ -93,7 +93,7 @@ def test_both_are_read_from_one_cell(text):
     "text",
     [
         "-22,47", "22,47,40", "22 28 40", "22 28", "22.5 - 40.05", "22.5S 40.05", "22S 40N", "22 61 40 03",
-        "22.5", "", "1, 2, 3", "-22.5S, -40W",
+        "22.5", "", "1, 2, 3", "-22.5S, -40W", "22.5-40.05", "22°30'-40°03'", "22.5d60",
     ],
 )  # fmt: skip
 def test_a_pair_with_no_single_reading_is_refused(text):

@@ -55,7 +55,7 @@ _ANGLE = re.compile(
 )
 _PLAIN = re.compile(r"[-+]?[0-9]{1,2}\.[0-9]+|[-+]?[0-9](?:\.[0-9]+)?[eE]-[0-9]+")
 _DOTTED = re.compile(r"(?<![0-9.,])([0-9]{1,3})\.([0-9]{2})\.([0-9]{2})(?![0-9])")
-_MARK_BEFORE_DECIMALS = re.compile(r"""([°'"])(\.[0-9]+)""")
+_MARK_BEFORE_DECIMALS = re.compile(r"""(?<=[0-9])([°'"])(\.[0-9]+)""")
 _BETWEEN_ANGLES = re.compile(r" ?[,;/] ?|(?<=[a-z]) ?- ?| |(?=[-+a-z])|(?<=[a-z])", re.IGNORECASE)
 
 
@@ -116,9 +116,12 @@ def _readings(text: str) -> Iterator[tuple[_Angle, _Angle]]:
             continue
         if first.hemisphere and second.hemisphere:
             # After a hemisphere, a dash is the separator.
-            if not rest.lstrip().startswith("-") or cut[0].strip():
-                yield first, second
-        elif not first.hemisphere and not second.hemisphere and len(first.parts) == len(second.parts):
+            fits = bool(cut[0].strip()) or not rest.lstrip().startswith("-")
+        else:
+            # With nothing between the two, it takes two signs to show that a dash is not the separator.
+            parted = bool(cut[0] or (first.sign and second.sign))
+            fits = parted and first.hemisphere == second.hemisphere and len(first.parts) == len(second.parts)
+        if fits:
             yield first, second
 
 
