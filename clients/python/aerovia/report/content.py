@@ -37,7 +37,7 @@ Cell = str | Key | Bar
 class Column:
     title: str
     cell: Callable[[Any], Cell]
-    align: Literal["left", "right"] = "right"
+    align: Literal["left", "right", "prose"] = "right"
     total: str = ""
 
 

@@ -1,6 +1,7 @@
 """The best plan and the bound over the time of a search."""
 
 from collections.abc import Sequence
+from itertools import pairwise
 from typing import Literal
 
 from aerovia.report.content import Chart, Key, Section
@@ -10,25 +11,30 @@ from aerovia.report.drawing.plot import Plot, Scale
 from aerovia.report.outcome import Objective
 from aerovia.v1.jobs_pb2 import Job, JobEvent
 
-# A quicker search has no history worth a chart; nor has a rather quick one that ended at its first plan.
+# A search is worth a chart if it went on this long after its first plan or bound, or very long in all.
 _LONG_S = 1.0
 _VERY_LONG_S = 5.0
 # The first plans and bounds can be so far out that they would flatten all the rest.
 _SHOWN_SHARE = 0.1
 _SHOWN_GAPS = 4
+# What still stood after this share of the time is shown, however far out.
+_EARLY = 0.25
 
 
 def progress_section(objective: Objective, job: Job, events: Sequence[JobEvent]) -> list[Section]:
-    if job.solve_time_s < _LONG_S or not events:
+    if not events:
         return []
     moments = [*(event.job for event in events), job]
     plans = _changes(moments, "objective", objective.money.divisor)
     bounds = _changes(moments, "bound", objective.money.divisor)
-    finals = [series[-1][1] for series in (plans, bounds) if series]
-    if not finals or (len(plans + bounds) <= 2 and job.solve_time_s < _VERY_LONG_S):
+    first_s = min((series[0][0] for series in (plans, bounds) if series), default=None)
+    if first_s is None or (job.solve_time_s - first_s < _LONG_S and job.solve_time_s < _VERY_LONG_S):
         return []
+    finals = [series[-1][1] for series in (plans, bounds) if series]
     reach = max(_SHOWN_GAPS * (max(finals) - min(finals)), _SHOWN_SHARE * abs(finals[0]))
     shown = [value for _, value in plans + bounds if abs(value - finals[0]) <= reach]
+    for series in (plans, bounds):
+        shown += [value for (_, value), (until, _) in pairwise(series) if until > _EARLY * job.solve_time_s]
     plot = Plot(
         Canvas(FULL_WIDTH, 260, "The best plan and the bound over time"),
         Scale.covering([0, job.solve_time_s], "Seconds of search", ticks=8, snug=True),
@@ -37,7 +43,7 @@ def progress_section(objective: Objective, job: Job, events: Sequence[JobEvent])
     _draw_steps(plot, bounds, job.solve_time_s, ORANGE)
     _draw_steps(plot, plans, job.solve_time_s, BLUE)
     lead = "The best possible plan lies between the two lines."
-    if len(shown) < len(plans + bounds):
+    if not all(plot.y.low <= value <= plot.y.high for _, value in plans + bounds):
         lead += " The earliest values are off the scale."
     legend = [Key("Best plan found", BLUE, "line"), Key("Proven bound", ORANGE, "line")]
     return [Section("How the search went", lead, [Chart(plot.canvas.svg(), legend)])]

@@ -1,6 +1,7 @@
 """The short form of a report, for a terminal. All text goes in as `Text`, so none is read as markup."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from rich import box
 from rich.console import Group, RenderableType
@@ -22,8 +23,9 @@ _TONES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
 def summary(problem: Problem, job: Job) -> RenderableType:
     _, case = outcome.kind_of(problem)
     content = outcome.summarise(problem, job)
-    table = _table(content.table, _MAX_ROWS) if content.table else []
-    return _framed(case.name, content, table, outcome.verdict(problem, job))
+    tables = _with_prose_apart(content.table) if content.table else []
+    body = [part for table in tables for part in _table(table, _MAX_ROWS)]
+    return _framed(case.name, content, body, outcome.verdict(problem, job))
 
 
 def comparison_table(comparison: Comparison, currency: str = "") -> RenderableType:
@@ -49,6 +51,20 @@ def _framed(title: str, content: Summary, body: Sequence[RenderableType], verdic
     )
 
 
+def _with_prose_apart(table: Table) -> list[Table]:
+    """Sentences in a last column would be squeezed to a few words a line."""
+    if not table.columns or table.columns[-1].align != "prose":
+        return [table]
+    return [
+        replace(table, columns=table.columns[:-1], rows=[row[:-1] for row in table.rows]),
+        replace(
+            table,
+            columns=[table.columns[0], table.columns[-1]],
+            rows=[(row[0], row[-1]) for row in table.rows],
+        ),
+    ]
+
+
 def _table(table: Table, most_rows: int) -> list[RenderableType]:
     if not table.rows:
         return []
@@ -60,9 +76,11 @@ def _table(table: Table, most_rows: int) -> list[RenderableType]:
     ]
     for column, cells in shown:
         # A figure is never folded: its title wraps over it, and the words give way.
-        title = [column.title] if len(column.title) <= 72 // len(shown) else column.title.split()
+        title = [column.title] if len(column.title) <= 84 // len(shown) else column.title.split()
         width = max(map(len, [*cells, *title])) if column.align == "right" else None
-        grid.add_column(_text(column.title), justify=column.align, overflow="fold", width=width)
+        grid.add_column(
+            _text(column.title), justify="right" if width else "left", overflow="fold", width=width
+        )
     for row in zip(*(cells for _, cells in shown), strict=True):
         grid.add_row(*map(_text, row))
     more = len(table.rows[most_rows:]) + table.rows_left_out

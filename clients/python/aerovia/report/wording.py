@@ -8,7 +8,7 @@ from dataclasses import dataclass
 # Control codes, and the marks that would turn the rest of a line around.
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _MILLIONS_FROM = 1e7
-_CENTS_BELOW = 1e5
+_CENTS_BELOW = 1e6
 
 
 def printable(text: str) -> str:

@@ -11,7 +11,12 @@ from aerovia.report.wording import listed, number, percent, share_of, shortened
 # By their names in the solution. The parts of a cost add up to it.
 _COST_PARTS = {
     "tankering": {"fuel_cost": "Fuel", "fees": "Fees", "carbon_cost": "Carbon"},
-    "network": {"fixed": "Hire", "flying": "Flying", "base_operation": "Bases", "investment": "Investment"},
+    "network": {
+        "fixed": "Hire",
+        "flying": "Flying",
+        "base_operation": "Base costs",
+        "investment": "Investment",
+    },
 }
 _PROFIT_PARTS = {"revenue": "Fares", "cost": "Cost", "profit": "Profit"}
 _OTHER_MONEY = {"penalty": "Penalty", "saving": "Saving", "gain": "Gain over the plan"}

@@ -12,7 +12,7 @@ NAME = Column("Scenario", lambda row: row.name, "left")
 
 _A_CENT = 0.01
 _BEST = {"cost": "costs the least", "profit": "earns the most", "seats": "carries the most"}
-_STATUSES = {"optimal": "proven", "feasible": "not proven", "infeasible": "impossible", "unknown": "no plan"}
+_STATUSES = {"feasible": "not proven", "infeasible": "impossible", "unknown": "no plan"}
 
 
 def amount_of(row: Scenario) -> float:
@@ -34,7 +34,8 @@ class Ranking:
     def summary(self) -> Summary:
         figures = []
         if len(self._ranked) > 1:
-            rows = {"Best": self._ranked[0], "Reference": self._comparable[0], "Worst": self._ranked[-1]}
+            best, worst = ("Lowest", "Highest") if self.measure == "cost" else ("Highest", "Lowest")
+            rows = {best: self._ranked[0], "Reference": self._comparable[0], worst: self._ranked[-1]}
             figures = [
                 Figure(label, self._amount(amount_of(row)), shortened(row.name))
                 for label, row in rows.items()
@@ -60,7 +61,7 @@ class Ranking:
         if rivals := [_named(row) for row in others if _might_beat(row, best)]:
             text = f"The gaps leave it open whether {listed(rivals, 3)} could do better than {_named(best)}."
             return Verdict(badge, text, "fair")
-        return Verdict(badge, "The gaps are too small to change which is best.", tone)
+        return Verdict(badge, "The gaps are too small to change which plan leads.", tone)
 
     def table(self) -> Table:
         largest = max((abs(amount_of(row)) for row in self._comparable), default=0) or 1
@@ -94,7 +95,7 @@ class Ranking:
             return f"Only {_named(best)} has a plan to compare: {amount}."
         if self._bare(amount_of(best)) == self._bare(amount_of(worst)):
             return f"Every plan comes to {amount}."
-        against = f", {self._amount(abs(change))} {'more' if change > 0 else 'less'} than {_named(first)}"
+        against = f", or {self._amount(abs(change))} {'more' if change > 0 else 'less'} than {_named(first)}"
         return f"{_named(best)} {_BEST[self.measure]}: {amount}{'' if best is first else against}."
 
     def _amount(self, value: float) -> str:

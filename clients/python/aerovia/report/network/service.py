@@ -17,7 +17,7 @@ _MAP_WIDTH = 540
 # As a share of the map's span.
 _NAME_ROOM = 0.13
 _MAX_UNITS_NAMED = 40
-_MAX_UNITS_LISTED = 12
+_MAX_UNITS_LISTED = 30
 
 # For each unit, its seats from each base.
 Service = Mapping[str, Counter[str]]

@@ -51,7 +51,7 @@ def routes_table(problem: RoutesProblem, plan: RoutesSolution) -> Table:
     """The routes that count for most come first."""
     for_seats = problem.objective == ROUTES_OBJECTIVE_SEATS
     routes = sorted(plan.routes, key=lambda row: -row.passengers if for_seats else -row.profit)
-    money, colours = Money.fitting(problem.currency, (row.revenue for row in routes)), type_colours(problem)
+    money, colours = money_of(problem, plan), type_colours(problem)
     columns = [
         Column("Route", lambda row: row.route, "left"),
         Column("Aircraft", lambda row: Key(row.aircraft, colours[row.aircraft]), "left"),

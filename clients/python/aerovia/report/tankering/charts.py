@@ -29,7 +29,7 @@ def fuel_chart(problem: TankeringProblem, plan: TankeringSolution) -> Chart:
     plot = Plot(
         Canvas(FULL_WIDTH, 320, "Fuel on board along the trip"),
         Scale(-0.2, len(legs) + 0.2, Scale.of_names(names, 820).ticks),
-        Scale.covering([0, 1.06 * tank], mass.titled("Fuel on board"), ticks=7, snug=True),
+        Scale.covering([0, 1.06 * tank], mass.titled("Fuel on board"), ticks=9, snug=True),
     )
     profile = [(x, kg / mass.size) for x, kg in _profile(problem, plan)]
     plot.area([(profile[0][0], 0), *profile, (profile[-1][0], 0)], PALE_BLUE)

@@ -27,9 +27,11 @@ _LEG = Column("Leg", lambda leg: f"{leg.origin}–{leg.destination}", "left")
 def log_tables(problem: pb.TankeringProblem, plan: pb.TankeringSolution) -> list[Table]:
     units, legs = Units(problem), flown(plan)
     mass = units.mass
+    reserves = tabulate(legs, _reserves(mass), mass.titled("The least fuel at landing"), len(legs))
+    has_parts = any(leg.reserve_fuel_kg != leg.min_landing_fuel_kg for leg in legs)
     return [
         tabulate(legs, _fuel(mass), mass.titled("Fuel"), len(legs)),
-        tabulate(legs, _reserves(mass), mass.titled("The least fuel at landing"), len(legs)),
+        *([reserves] if has_parts else []),
         tabulate(legs, _masses(units), mass.titled("Masses"), len(legs)),
         _phases(legs, mass),
     ]

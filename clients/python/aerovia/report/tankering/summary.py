@@ -80,5 +80,5 @@ def purchase_columns(problem: TankeringProblem, plan: TankeringSolution) -> list
         Column("Fee", lambda leg: money.bare(leg.fee) if leg.fee else "waived" if leg.fee_waived else ""),
         Column("Carbon", lambda leg: money.bare(leg.carbon_cost) if leg.carbon_cost else ""),
         Column(money.titled("Cost"), lambda leg: money.bare(leg.cost), total=money.bare(plan.cost)),
-        Column("Why", lambda leg: leg.why, "left"),
+        Column("Why", lambda leg: leg.why, "prose"),
     ]
