@@ -60,24 +60,22 @@ class Havoc:
             await asyncio.to_thread(service.ready)
 
     async def strike(self) -> None:
-        fault = next(self._faults)
-        delay, gateway, order = (
-            self._rng.uniform(0, 0.06),
-            self._rng.choice(self.gateways),
-            self._rng.sample(self.workers, len(self.workers)),
-        )
+        fault, rng = next(self._faults), self._rng
+        servers = {
+            "kill a gateway": [rng.choice(self.gateways)],
+            "kill NATS": [rng.choice(self._cluster.nats)],
+            "kill everything": self._cluster.processes,
+        }
+        workers = rng.sample(self.workers, len(self.workers))
         self.done[fault] += 1
-        await asyncio.sleep(delay)
-        if fault in ("kill a gateway", "kill NATS", "kill everything"):
-            victims = {"kill a gateway": [gateway], "kill NATS": self._cluster.nats}.get(
-                fault, self._cluster.processes
-            )
-            for victim in victims:
-                victim.kill()
-            for victim in victims:
-                victim.start()
-        else:
-            await self._strike_worker(fault, await _busy_one(order))
+        await asyncio.sleep(rng.uniform(0, 0.06))
+        if fault not in servers:
+            await self._strike_worker(fault, await _busy_one(workers))
+            return
+        for victim in servers[fault]:
+            victim.kill()
+        for victim in servers[fault]:
+            victim.start()
 
     async def _strike_worker(self, fault: str, worker: Process) -> None:
         if fault == "kill a solver":
@@ -157,13 +155,17 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--jobs", type=int, default=500)
     parser.add_argument("--seed", type=int, default=1)
+    parser.add_argument("--nats-servers", type=int, choices=(1, 3), default=1)
     arguments = parser.parse_args()
     if arguments.jobs < 1:
         parser.error("--jobs must be at least 1")
     rng, began = random.Random(arguments.seed), time.monotonic()
     makers = rng.choices(list(MIX), list(MIX.values()), k=arguments.jobs)
     trials = [Trial(f"{make.__name__}-{number}", make(rng)) for number, make in enumerate(makers)]
-    with tempfile.TemporaryDirectory(prefix="aerovia-chaos-") as folder, Cluster(Path(folder)) as cluster:
+    with (
+        tempfile.TemporaryDirectory(prefix="aerovia-chaos-") as folder,
+        Cluster(Path(folder), arguments.nats_servers) as cluster,
+    ):
         havoc = Havoc(cluster, rng)
         asyncio.run(_run(havoc, trials))
         records = cluster.records()

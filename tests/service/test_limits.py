@@ -153,10 +153,11 @@ def test_when_nats_itself_is_full_old_jobs_wait_for_room(tmp_path):
 
 
 def test_ended_jobs_expire_with_their_blobs_and_waiting_ones_stay(cluster):
-    gateway = cluster.gateway("--retention", "2")
+    gateway = cluster.gateway("--retention", "1")
     client = cluster.client(gateway)
     waiting, job = client.submit(unserved()), client.submit(route(padding=LARGE))
     eventually(lambda: gateway.metric("aerovia_store_bytes") > LARGE)
-    client.cancel(job.id)
+    # On a slow machine it may expire before the call can answer.
+    succeeds(lambda: client.cancel(job.id))()
     eventually(lambda: gateway.metric("aerovia_store_bytes") < 10_000)
     assert [each.id for each in client.jobs()] == [waiting.id]

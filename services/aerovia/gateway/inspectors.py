@@ -3,7 +3,7 @@
 import asyncio
 import logging
 from collections import defaultdict
-from contextlib import nullcontext, suppress
+from contextlib import nullcontext
 
 from aerovia.gateway import intake
 from aerovia.gateway.errors import BadRequest
@@ -20,6 +20,8 @@ _MAX_IDLE = 2
 _MAX_IDLE_BYTES = 300 * 2**20
 # A request that has waited this long is behind a slow one, not just a busy queue.
 _WAIT_BEFORE_ANOTHER_S = 0.1
+# A child can be killed through no fault of its request.
+_TRIES = 3
 _BASE_TIME_S, _TIME_PER_MB_S = 30.0, 1.0
 
 
@@ -49,8 +51,7 @@ class Inspectors:
 
     async def inspect(self, tenant: str, request_type: type[Request], data: bytes) -> Intake[Request]:
         async with self._large if len(data) > _LARGE_BYTES else nullcontext(), self._turns[tenant]:
-            # The children that were idle may have been killed, through no fault of this request.
-            for _ in range(_MAX_IDLE + 1):
+            for _ in range(_TRIES):
                 try:
                     answer = await self._ask(await self._borrow(), request_type, data)
                 except ChildGone as how:
@@ -79,10 +80,15 @@ class Inspectors:
 
     async def _borrow(self) -> Child:
         while True:
-            with suppress(TimeoutError):
+            try:
                 async with asyncio.timeout(_WAIT_BEFORE_ANOTHER_S):
-                    return await self._idle.get()
-            self._wanted.set()
+                    child = await self._idle.get()
+            except TimeoutError:
+                self._wanted.set()
+                continue
+            if child.is_alive:
+                return child
+            await self._dismiss(child)
 
     async def _start_child(self) -> None:
         try:

@@ -20,8 +20,8 @@ from aerovia.jobs.stream import Stream
 from aerovia.solving.kinds import KINDS
 
 _WRONG_LAST_SEQUENCE = {10071, 10164}
-# News is sent at most once, so a follower that hears none looks in the stream this often.
-_LOOK_AGAIN_S = 1.5
+# News is sent at most once, so a follower that hears none looks in the stream; in a crowd, less often.
+_LOOK_AGAIN_S, _LOOKS_PER_S = 1.5, 50
 _NEWS_KEPT = 32
 # Up to this many are deleted one by one, which unlike a purge does not slow as the store fills.
 _FEW_ENTRIES = 50
@@ -42,6 +42,7 @@ class Journal:
     def __init__(self, connection: Connection) -> None:
         self._connection = connection
         self.stream = Stream(connection, layout.STREAM)
+        self._followers = 0
 
     async def latest(self, tenant: str, job_id: str, step: str = "*") -> Entry:
         message = await self.stream.last(_job_subject(tenant, job_id, step))
@@ -131,6 +132,7 @@ class Journal:
             subscription = await self._connection.client.subscribe(
                 layout.news_subject(tenant, job_id), cb=on_news
             )
+        self._followers += 1
         try:
             position, sequence, caught_up = 0, 0, False
             while True:
@@ -148,16 +150,22 @@ class Journal:
                     position, sequence = entry.position, sequence + 1
                 elif sequence == 0:
                     raise JobNotFound(job_id)
-                else:
-                    try:
-                        async with asyncio.timeout(_LOOK_AGAIN_S):
-                            await heard.wait()
-                    except TimeoutError:
-                        caught_up = (await self.latest(tenant, job_id)).position == position
-                    heard.clear()
+                elif not await self._hear(heard):
+                    caught_up = (await self.latest(tenant, job_id)).position == position
         finally:
+            self._followers -= 1
             with suppress(nats.errors.Error):
                 await subscription.unsubscribe()
+
+    async def _hear(self, heard: asyncio.Event) -> bool:
+        """Whether news came in time. As a call, it raises if the link drops and news may have been missed."""
+        async with self._connection.call():
+            with suppress(TimeoutError):
+                async with asyncio.timeout(max(_LOOK_AGAIN_S, self._followers / _LOOKS_PER_S)):
+                    await heard.wait()
+        was_heard = heard.is_set()
+        heard.clear()
+        return was_heard
 
 
 def _take(news: deque[Msg], sequence: int) -> Entry | None:

@@ -60,6 +60,14 @@ def progressed(before: Record, plan: Payload | None, objective: float | None, bo
         job.status = pb.PLAN_STATUS_OPTIMAL if objective is None else pb.PLAN_STATUS_FEASIBLE
         if objective is not None:
             job.objective = objective
+    return with_bound(record, bound)
+
+
+def with_bound(before: Record, bound: float | None) -> Record:
+    """The same event, with the better of the two bounds and what follows from it."""
+    record = Record()
+    record.CopyFrom(before)
+    job = record.event.job
     if bound is not None and is_better_bound(before, bound):
         job.bound = bound
     if job.HasField("objective") and job.HasField("bound"):

@@ -13,6 +13,8 @@ from aerovia.jobs.record_pb2 import Blob
 from aerovia.jobs.store import JobStore
 from aerovia.solving.kinds import WORKERS
 
+_EXPIRY_BATCH = 500
+
 
 @dataclass(frozen=True)
 class QueueState:
@@ -54,13 +56,22 @@ async def stored_bytes(store: JobStore) -> int:
 
 async def expire_jobs(store: JobStore, ended_before: datetime) -> int:
     expired = 0
+    # In batches, since a search from the stream's very start takes time in proportion to the stream.
+    while batch := await _oldest_ended(store, ended_before):
+        for last in batch:
+            await store.remove(last)
+        expired += len(batch)
+    return expired
+
+
+async def _oldest_ended(store: JobStore, ended_before: datetime) -> list[Entry]:
+    entries: list[Entry] = []
     async for message in store.journal.stream.scan(layout.subject(step=layout.ENDED)):
         # The store's own clock, since one worker's that runs fast would hold up all the jobs after it.
-        if message.time is None or message.time >= ended_before:
+        if len(entries) == _EXPIRY_BATCH or message.time is None or message.time >= ended_before:
             break
-        await store.remove(Entry.of(message))
-        expired += 1
-    return expired
+        entries.append(Entry.of(message))
+    return entries
 
 
 async def discard_orphans(store: JobStore, written_before: datetime) -> None:

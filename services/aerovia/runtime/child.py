@@ -44,6 +44,10 @@ class Child:
         return cls(process, *await asyncio.open_connection(sock=ours, limit=2**22))
 
     @property
+    def is_alive(self) -> bool:
+        return not self._reader.at_eof()
+
+    @property
     def memory_bytes(self) -> int:
         if self._process.returncode is None:
             with suppress(psutil.Error):

@@ -43,6 +43,7 @@ class Attempt:
         self._began = time.monotonic()
         self._stop_asked_at = math.inf
         self._handing_back = False
+        self._last_bound: float | None = None
 
     async def run(self) -> None:
         try:
@@ -92,11 +93,14 @@ class Attempt:
             metrics.INCUMBENTS.labels(self._kind).inc()
             if not before.HasField("plan"):
                 metrics.FIRST_PLAN.labels(self._kind).observe(lease.job.solve_time_s)
+        elif not self._solver.is_solving:
+            # It goes with the record that concludes the attempt, which saves a write.
+            self._last_bound = found.bound
         elif records.is_better_bound(before, found.bound):
             await lease.write(records.progressed(before, None, None, found.bound))
 
     def _conclude(self, last_word: Done | Failed) -> Record:
-        before = self._lease.record
+        before = records.with_bound(self._lease.record, self._last_bound)
         if isinstance(last_word, Failed):
             log.error(last_word.why, extra={"error": last_word.trace})
             metrics.FAILED_CHECKS.labels(self._kind).inc(last_word.failed_check)
