@@ -26,7 +26,7 @@ spec:
             httpGet: {path: /readyz, port: metrics}
             periodSeconds: 5
             timeoutSeconds: 5
-            failureThreshold: 2
+            failureThreshold: 3
           # Alive without NATS too: a restart would only throw a running search away.
           livenessProbe:
             httpGet: {path: /healthz, port: metrics}

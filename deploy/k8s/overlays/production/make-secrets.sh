@@ -28,13 +28,13 @@ basicConstraints = critical, CA:true
 keyUsage = critical, keyCertSign
 subjectKeyIdentifier = hash
 [server]
-keyUsage = critical, digitalSignature, keyEncipherment
+keyUsage = critical, digitalSignature
 extendedKeyUsage = $2
 subjectAltName = $3
 authorityKeyIdentifier = keyid
 END
-  openssl genrsa -out ca.key 2048
-  openssl genrsa -out "$1/tls.key" 2048
+  openssl ecparam -name prime256v1 -genkey -noout -out ca.key
+  openssl ecparam -name prime256v1 -genkey -noout -out "$1/tls.key"
   openssl req -config openssl.cnf -new -x509 -sha256 -days 825 -key ca.key -subj "/CN=Aerovia $1 authority" \
     -extensions authority -out "$1/ca.crt"
   openssl req -config openssl.cnf -new -key "$1/tls.key" -subj "/CN=Aerovia $1" -out request.csr
