@@ -17,8 +17,7 @@ COMPOSE = yaml.safe_load((DEPLOY / "compose.yaml").read_text())["services"]
 class Overlay:
     def __init__(self, name):
         command = [program("kubectl"), "kustomize", DEPLOY / "k8s/overlays" / name]
-        # Some builds of kubectl ask the user's cluster for its version before any command.
-        environment = os.environ | {"KUBECONFIG": os.devnull}
+        environment = os.environ | {"KUBECONFIG": str(ROOT / "tests/deploy/no-cluster.kubeconfig")}
         done = subprocess.run(command, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, done.stderr
         self.objects = list(yaml.safe_load_all(done.stdout))
