@@ -10,12 +10,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from aerovia.fleet.routes.candidates import Candidates
 from aerovia.fleet.routes.figures import Floats, Ints
 from aerovia.fleet.routes.pricing import Pricing
 from aerovia.fleet.routes.relaxation import Relaxation
+from aerovia.solving.run import Run
 
 # Covers rounding in the sums.
 _MARGIN = 1e-10
+_STEPS = 200
+_ROUNDS_BEFORE_CUTS, _ROUNDS_BETWEEN_CUTS = 5, 3
+_ROUNDS_TO_JUDGE = 12
 
 
 @dataclass(frozen=True)
@@ -26,7 +31,7 @@ class Bound:
 
     @classmethod
     def of(cls, whole: Relaxation, pricing: Pricing) -> "Bound":
-        """`whole` must have all of the room, and every candidate that fits in it."""
+        """`whole` must have all of the room, every candidate that fits in it, and no pull."""
         candidates, room = whole.candidates, whole.room
         gaining = pricing.gains > 0
         usage, gains = candidates.usage[whole.among[gaining]], pricing.gains[gaining]
@@ -35,12 +40,43 @@ class Bound:
             used = usage[:, rows].tocoo()
             per_unit = np.zeros(used.shape[1])
             np.maximum.at(per_unit, used.col, (gains / used.sum(axis=1))[used.row])
-            beyond.append(per_unit @ room.resources[rows])
-        value = (whole.prices.of(room) + min(beyond)) * (1 + _MARGIN)
-        return cls(value, whole.among, pricing.gains)
+            beyond.append(float(per_unit @ room.resources[rows]))
+        return cls((whole.prices.of(room) + min(beyond)) * (1 + _MARGIN), whole.among, pricing.gains)
 
     def contenders(self, objective: float) -> Ints:
         """The candidates that a plan worth `objective` or more could fly: the others lose too much."""
-        return self.among[
-            self.value + np.minimum(self.gains, 0) >= objective - _MARGIN * math.fabs(objective)
-        ]
+        return self.among[self.value + np.minimum(self.gains, 0) >= objective * (1 - _MARGIN)]
+
+
+class Bounding:
+    """Solves the relaxation of the whole problem a round at a time, and reports each better bound."""
+
+    def __init__(self, candidates: Candidates, run: Run) -> None:
+        self.relaxation = Relaxation.start(candidates)
+        self.best = Bound(math.inf, self.relaxation.among, np.zeros(len(self.relaxation.among)))
+        self._run = run
+        self._history: list[float] = []
+
+    @property
+    def rounds(self) -> int:
+        return len(self._history)
+
+    def has_settled(self, share: float) -> bool:
+        """Whether the last rounds lowered the bound by less than this share, and left little to gain."""
+        if self.rounds <= 2 * _ROUNDS_TO_JUDGE:
+            return False
+        slack = self.best.value - self.relaxation.prices.of(self.relaxation.room)
+        fall = self._history[-_ROUNDS_TO_JUDGE] - self.best.value
+        return max(fall, slack / 2) <= share * self.best.value
+
+    def tighten(self) -> None:
+        whole = self.relaxation
+        cut = self.rounds > _ROUNDS_BEFORE_CUTS and self.rounds % _ROUNDS_BETWEEN_CUTS == 0
+        # Prices are at their steadiest just before new cuts, so that is when to price everything exactly.
+        pricing = whole.pricing(most=None) if cut else whole.pricing()
+        bound = Bound.of(whole, pricing)
+        if bound.value < self.best.value:
+            self.best = bound
+            self._run.prove(math.floor(bound.value) if whole.candidates.network.counts_seats else bound.value)
+        self._history.append(self.best.value)
+        self.relaxation = whole.refined(cut, pricing, _STEPS)

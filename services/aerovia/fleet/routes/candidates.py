@@ -65,6 +65,21 @@ class Candidates:
     def balance_rows(self) -> slice:
         return slice(self.fleet_rows.stop, len(self.room.resources))
 
+    def waiting(self, room: Room) -> Floats:
+        """By type and airport, how many more routes must start there than end."""
+        return room.resources[self.balance_rows].reshape(len(self.seats), -1)
+
+    def within_demand(self, which: Ints, offered: Ints) -> Ints:
+        """Passengers for the seats offered on each ride, first come first served, up to each demand limit."""
+        limits = self.limit_of[self.pairs[which]].ravel()
+        order = np.argsort(limits, kind="stable")
+        limits, seats = limits[order], offered.ravel()[order]
+        before = np.cumsum(seats) - seats
+        before -= before[np.searchsorted(limits, limits)]
+        passengers = np.empty_like(seats)
+        passengers[order] = np.clip(self.room.demand[limits] - before, 0, seats)
+        return passengers.reshape(offered.shape)
+
     def most_flights(self, which: Ints, room: Room) -> Ints:
         """How often each could be flown if it had the slots and the fleet to itself."""
         usage = self.usage[which]

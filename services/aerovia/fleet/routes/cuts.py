@@ -68,7 +68,7 @@ class Cuts:
         whole = loads.data >= demand[loads.row]
         free = demand - np.bincount(loads.row[whole], (loads.data * times)[whole], len(demand))
         # The relaxation is solved only roughly, so it may overshoot the demand row itself.
-        free += np.maximum(loads @ flights.times - demand, 0)
+        free = free + np.maximum(loads @ flights.times - demand, 0)
         pairs, pair = np.unique(loads.row[~whole], return_inverse=True)
         parts, times, divisors = loads.data[~whole], times[~whole], np.arange(1, seats + 1)
         counted = np.zeros((len(pairs), seats))
@@ -91,7 +91,7 @@ class Cuts:
 
 
 def _loads_counted(flights: Flights) -> sparse.csr_array:
-    loads = flights.carried()
+    loads = flights.carried.copy()
     loads.data *= (flights.candidates.legs[flights.which] <= LONGEST_ROUTE)[loads.indices]
     loads.eliminate_zeros()
     return loads

@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from itertools import pairwise
+from typing import Any
 
 import numpy as np
 from ortools.sat.python import cp_model
@@ -14,13 +15,14 @@ from aerovia.fleet.routes.flights import Flights
 from aerovia.fleet.routes.model import keep_slots_fleet_and_balance, rows_of, weighted
 
 _LARGEST_OBJECTIVE = 2.0**53
-Sums = defaultdict[object, list[cp_model.IntVar]]
+Sums = defaultdict[Any, list[cp_model.IntVar]]
 
 
 class Exact:
-    """A model whose objective is in whole numbers, never below the true one."""
+    """A model of the plans better than `to_beat`. Its objective is whole, and never below the true one."""
 
-    def __init__(self, candidates: Candidates) -> None:
+    def __init__(self, candidates: Candidates, to_beat: float) -> None:
+        self.to_beat = to_beat
         self.model = cp_model.CpModel()
         self._candidates = candidates
         self._variables: list[cp_model.IntVar] = []
@@ -28,8 +30,9 @@ class Exact:
         self._most: list[int] = []
         self._scale = 1.0
 
-    def unscaled(self, objective: float) -> float:
-        return objective / self._scale
+    def bound(self, proven: float) -> float:
+        """The problem's bound, given the model's."""
+        return max(self.to_beat, proven / self._scale)
 
     def _count(self, most: float, worth: float) -> cp_model.IntVar:
         self._variables.append(self.model.new_int_var(0, int(most), ""))
@@ -37,7 +40,7 @@ class Exact:
         self._most.append(int(most))
         return self._variables[-1]
 
-    def _maximise(self, to_beat: float) -> None:
+    def _maximise(self) -> None:
         """Exact if some power of ten makes every worth whole. Otherwise each is rounded up, very finely."""
         worth = np.array(self._worth)
         self._scale = _LARGEST_OBJECTIVE / (np.abs(worth) @ np.maximum(self._most, 1) or 1.0)
@@ -50,7 +53,7 @@ class Exact:
                 break
         objective = weighted(self._variables, whole.astype(int).tolist())
         self.model.maximize(objective)
-        self.model.add(objective > math.floor(to_beat * self._scale * (1 + ROUNDING / 2)))
+        self.model.add(objective > math.floor(self.to_beat * self._scale * (1 + ROUNDING / 2)))
 
     def _keep_demand(self, riders: Sums) -> None:
         for pair, carried in riders.items():
@@ -58,10 +61,10 @@ class Exact:
 
 
 class Whole(Exact):
-    """The problem itself, for plans better than `to_beat`: flights, and the passengers of each ride."""
+    """The problem itself: flights, and the passengers of each ride."""
 
     def __init__(self, candidates: Candidates, which: Ints, to_beat: float) -> None:
-        super().__init__(candidates)
+        super().__init__(candidates, to_beat)
         self._which = which
         most = candidates.most_flights(which, candidates.room)
         self._riders: dict[tuple[int, int], cp_model.IntVar] = {}
@@ -73,7 +76,7 @@ class Whole(Exact):
             self._times = list(map(self._count, most, flights.values))
             self._limit_arrivals(flights)
         keep_slots_fleet_and_balance(self.model, candidates, which, self._times, candidates.room)
-        self._maximise(to_beat)
+        self._maximise()
 
     def plan(self, values: Values) -> Flights:
         times = values[: len(self._which)]
@@ -85,7 +88,7 @@ class Whole(Exact):
         )
 
     def _limit_arrivals(self, flights: Flights) -> None:
-        for airport, columns, loads in rows_of(flights.carried()):
+        for airport, columns, loads in rows_of(flights.carried):
             arriving = weighted([self._times[column] for column in columns], loads.tolist())
             self.model.add(arriving <= int(self._candidates.room.demand[airport]))
 
@@ -95,13 +98,15 @@ class Whole(Exact):
         for row, (candidate, times) in enumerate(zip(self._which, self._times, strict=True)):
             seats, pairs = int(candidates.seats[candidates.aircraft[candidate]]), candidates.pairs[candidate]
             demand = candidates.room.demand[pairs]
-            for ride in np.flatnonzero(demand):
+            for ride in np.flatnonzero(demand).tolist():
                 riders = self._riders[row, ride] = self._count(demand[ride], candidates.worth[pairs[ride]])
                 by_pair[pairs[ride]].append(riders)
                 if demand[ride] < seats:
                     self.model.add(riders <= int(demand[ride]) * times)
             for leg in range(candidates.legs[candidate]):
-                aboard = [self._riders[row, ride] for ride in np.flatnonzero(riding[:, leg] * demand)]
+                aboard = [
+                    self._riders[row, ride] for ride in np.flatnonzero(riding[:, leg] * demand).tolist()
+                ]
                 self.model.add(sum(aboard) <= seats * times)
         self._keep_demand(by_pair)
 
@@ -114,7 +119,7 @@ class Legs(Exact):
     """
 
     def __init__(self, candidates: Candidates, which: Ints, to_beat: float) -> None:
-        super().__init__(candidates)
+        super().__init__(candidates, to_beat)
         legs, journeys = set(), set()
         for candidate in which:
             stops = candidates.stops[candidate, : candidates.legs[candidate] + 1].tolist()
@@ -124,7 +129,7 @@ class Legs(Exact):
         self._keep_slots_and_balance()
         self._keep_fleet(int(candidates.legs[which].max()))
         self._seat_passengers(sorted(journeys))
-        self._maximise(to_beat)
+        self._maximise()
 
     def _fly(self, aircraft: int, origin: int, destination: int) -> cp_model.IntVar:
         network = self._candidates.network

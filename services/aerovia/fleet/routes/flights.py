@@ -1,6 +1,7 @@
 """Loaded flights: the stuff of plans, and the columns of the relaxation."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -33,7 +34,7 @@ class Flights:
         finds every later leg at least as free as the first.
         """
         if candidates.fixed_loads is not None:
-            return cls(candidates, which, candidates.fixed_loads[which], times.astype(float))
+            return cls(candidates, which, candidates.fixed_loads[which], times.astype(float))[times > 0]
         seats = candidates.seats[candidates.aircraft[which]]
         flights = cls.empty(candidates)
         while (left := times > 0).any():
@@ -76,6 +77,7 @@ class Flights:
     def value(self) -> float:
         return float(self.values @ self.times)
 
+    @cached_property
     def carried(self) -> sparse.csr_array:
         """The passengers of one flight of each row (columns) under each demand limit (rows)."""
         row, ride = np.nonzero(self.loads)
@@ -83,19 +85,26 @@ class Flights:
         shape = len(self.candidates.room.demand), len(self)
         return sparse.csr_array((self.loads[row, ride], (limits, row)), shape=shape)
 
-    def totals(self) -> tuple[Ints, Ints, Ints]:
+    def by_candidate(self) -> Floats:
+        return np.bincount(self.which, self.times, len(self.candidates)).astype(float)
+
+    def sums(self) -> tuple[Ints, Floats, Floats]:
         """Each candidate that is flown, how often, and its passengers on each ride over all its flights."""
-        flown = self[self.times > 0]
+        flown = self[self.times != 0]
         which, row = np.unique(flown.which, return_inverse=True)
-        times = flown.times.astype(int)
-        passengers = np.zeros((len(which), self.loads.shape[1]), int)
-        np.add.at(passengers, row, flown.loads * times[:, None])
-        return which, np.bincount(row, times).astype(int), passengers
+        passengers = np.zeros((len(which), self.loads.shape[1]))
+        np.add.at(passengers, row, flown.loads * flown.times[:, None])
+        return which, self.by_candidate()[which], passengers
+
+    def totals(self) -> tuple[Ints, Ints, Ints]:
+        """The `sums` of whole flights."""
+        which, times, passengers = self.sums()
+        return which, times.astype(int), passengers.astype(int)
 
     def room_left(self, room: Room | None = None) -> Room:
         room = room or self.candidates.room
         return Room(
-            room.demand - (self.carried() @ self.times).round().astype(int),
+            room.demand - (self.carried @ self.times).round().astype(int),
             room.resources - self.times @ self.candidates.usage[self.which],
         )
 

@@ -1,7 +1,6 @@
 """The best plan so far, shared by the threads of a search."""
 
 import threading
-from collections import Counter
 
 import numpy as np
 
@@ -34,13 +33,8 @@ class Incumbent:
 
 def _changed(plan: Flights, before: Flights, after: Flights) -> Flights:
     """`plan` with the flights added and dropped that made `after` of `before`, or as it is if they clash."""
-    flights: Counter[int] = Counter()
-    for source, sign in ((plan, 1), (after, 1), (before, -1)):
-        which, times, _ = source.totals()
-        flights.update(dict(zip(which.tolist(), (sign * times).tolist(), strict=True)))
-    changed = Flights.empty(plan.candidates, np.array(list(flights), int)).flown(
-        np.array(list(flights.values()))
-    )
+    flown = plan.by_candidate() + after.by_candidate() - before.by_candidate()
+    changed = Flights.empty(plan.candidates, np.flatnonzero(flown)).flown(flown[flown != 0])
     if (changed.times < 0).any() or not changed.keeps_limits():
         return plan
     changed = settled(changed)

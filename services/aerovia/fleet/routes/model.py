@@ -16,62 +16,61 @@ weighted = cp_model.LinearExpr.weighted_sum
 
 # CP-SAT takes whole numbers, so block hours are counted in this many parts of a type's total.
 _PARTS_OF_FLEET = 2.0**40
+_LARGEST_WORTH = 1e6
 
 
 class Choice:
-    """How often to fly each of some loaded flights, within a room. Their `times` are the hint, if any.
+    """How often to fly each of some loaded flights, within a room. Their `times`, if any, are the hint.
 
     Under the pair limit a load is only an offer of seats: flights may offer a pair more than it has
-    passengers, and then earn nothing for the rest.
+    passengers, and then earn nothing for the rest. So loads need not fit together exactly, and CP-SAT is
+    spared a variable for the passengers of every ride.
     """
 
-    def __init__(self, flights: Flights, room: Room, most: Ints | None = None, hint: bool = True) -> None:
+    def __init__(self, flights: Flights, room: Room, most: Floats | None = None) -> None:
         self.model = cp_model.CpModel()
         self._flights, self._room = flights, room
-        candidates = flights.candidates
-        possible = candidates.most_flights(flights.which, room)
-        most = np.maximum(np.minimum(possible, self._useful() if most is None else most), flights.times)
-        times = [self.model.new_int_var(0, int(limit), "") for limit in most]
-        keep_slots_fleet_and_balance(self.model, candidates, flights.which, times, room)
-        unfilled, refunds, hinted = self._keep_demand(times, most)
-        worth = np.r_[flights.values, -np.array(refunds)]
-        scale = 1e6 / (np.abs(worth).max(initial=0) or 1)
-        self.model.maximize(weighted([*times, *unfilled], np.round(worth * scale).astype(int).tolist()))
-        for variable, value in (
-            zip([*times, *unfilled], [*flights.times, *hinted], strict=True) if hint else ()
-        ):
-            self.model.add_hint(variable, int(value))
-
-    def _useful(self) -> Ints:
-        flights = self._flights
-        demand = self._room.demand[flights.candidates.limit_of[flights.pairs]]
-        filled = np.where(flights.loads > 0, demand // np.maximum(flights.loads, 1), np.iinfo(np.int32).max)
-        return filled.min(axis=1)
-
-    def _keep_demand(
-        self, times: Variables, most: Floats
-    ) -> tuple[list[cp_model.IntVar], list[float], list[int]]:
-        candidates = self._flights.candidates
-        unfilled, refunds, hinted = [], [], []
-        for limit, columns, loads in rows_of(self._flights.carried()):
-            demand = int(self._room.demand[limit])
-            surplus = int(loads @ most[columns]) - demand
-            if surplus <= 0:
-                continue
-            offered = weighted([times[column] for column in columns], loads.tolist())
-            if candidates.fixed_loads is not None:
-                self.model.add(offered <= demand)
-                continue
-            unfilled.append(self.model.new_int_var(0, surplus, ""))
-            refunds.append(candidates.worth[limit])
-            hinted.append(max(0, int(loads @ self._flights.times[columns]) - demand))
-            self.model.add(offered - unfilled[-1] <= demand)
-        return unfilled, refunds, hinted
+        possible = flights.candidates.most_flights(flights.which, room)
+        wanted = self._fillable() if most is None else most
+        self._most = np.maximum(np.minimum(possible, wanted), flights.times)
+        self._terms: list[tuple[cp_model.IntVar, float]] = []
+        self._hinted = flights.times.any()
+        self._times = list(map(self._count, self._most, flights.values, flights.times))
+        keep_slots_fleet_and_balance(self.model, flights.candidates, flights.which, self._times, room)
+        self._keep_demand()
+        scale = _LARGEST_WORTH / (max((abs(worth) for _, worth in self._terms), default=0) or 1)
+        whole = [round(worth * scale) for _, worth in self._terms]
+        self.model.maximize(weighted([variable for variable, _ in self._terms], whole))
 
     def chosen(self, values: Values) -> Flights:
         """The flights as offered: `seating.settled` turns them into a plan."""
         flights = self._flights.flown(values[: len(self._flights)])
         return flights[flights.times > 0]
+
+    def _count(self, most: float, worth: float, hint: float) -> cp_model.IntVar:
+        variable = self.model.new_int_var(0, int(most), "")
+        self._terms.append((variable, worth))
+        if self._hinted:
+            self.model.add_hint(variable, int(hint))
+        return variable
+
+    def _fillable(self) -> Floats:
+        flights = self._flights
+        demand = self._room.demand[flights.candidates.limit_of[flights.pairs]]
+        return np.where(flights.loads > 0, demand // flights.loads.clip(1), np.inf).min(axis=1)
+
+    def _keep_demand(self) -> None:
+        candidates = self._flights.candidates
+        for limit, columns, loads in rows_of(self._flights.carried):
+            demand = int(self._room.demand[limit])
+            surplus = int(loads @ self._most[columns]) - demand
+            if surplus <= 0:
+                continue
+            carried = weighted([self._times[column] for column in columns], loads.tolist())
+            if candidates.fixed_loads is None:
+                unfilled = max(0, int(loads @ self._flights.times[columns]) - demand)
+                carried -= self._count(surplus, -candidates.worth[limit], unfilled)
+            self.model.add(carried <= demand)
 
 
 def keep_slots_fleet_and_balance(

@@ -39,7 +39,8 @@ def listed_stops(route: RoutesListedRoute, airports: Collection[str]) -> list[st
     """A listed route's airports. In its name, a `-` that is part of an airport's name divides nothing."""
     if route.stops:
         return list(route.stops)
-    pieces, stops = route.route.split("-"), []
+    pieces = route.route.split("-")
+    stops: list[str] = []
     while pieces and route.route and len(stops) <= MAX_LEGS + 1:
         joined = {size: "-".join(pieces[:size]).strip() for size in range(1, min(len(pieces), 10) + 1)}
         size = max((size for size, name in joined.items() if name in airports), default=1)

@@ -9,6 +9,7 @@ from aerovia.fleet.routes.cuts import LONGEST_ROUTE, Cuts
 from aerovia.fleet.routes.figures import Floats, Ints, on_board
 from aerovia.fleet.routes.flights import Flights
 from aerovia.fleet.routes.loading import LoadTable, best_linear_loads
+from aerovia.fleet.routes.pull import Pull
 
 _BATCH = 1000
 
@@ -20,10 +21,20 @@ class Prices:
     demand: Floats
     resources: Floats
     cuts: Cuts
+    pull: Pull
 
     def of(self, room: Room) -> float:
         charged = self.demand @ room.demand + self.resources @ room.resources
         return float(charged + self.cuts.prices @ room.demand[self.cuts.pairs])
+
+    def of_flying(self, candidates: Candidates, which: Ints) -> Floats:
+        """What an empty flight of each is charged."""
+        return candidates.usage[which] @ self.resources + self.pull.tolls[which]
+
+    def gains(self, flights: Flights, room: Room) -> Floats:
+        """What one flight of each row is worth beyond all that it is charged."""
+        seats = self.demand @ flights.carried + self.cuts.prices @ self.cuts.rows(flights, room.demand)
+        return flights.values - seats - self.of_flying(flights.candidates, flights.which)
 
 
 class Pricing:
@@ -44,7 +55,7 @@ class Pricing:
     ) -> None:
         self._candidates, self._among, self._room = candidates, among, room
         self._margin = candidates.worth - prices.demand[candidates.limit_of]
-        self._outlay = candidates.cost[among] + candidates.usage[among] @ prices.resources
+        self._outlay = candidates.cost[among] + prices.of_flying(candidates, among)
         self._pairs = candidates.pairs[among]
         self._seats = candidates.seats[candidates.aircraft[among]]
         self._short = candidates.legs[among] <= LONGEST_ROUTE

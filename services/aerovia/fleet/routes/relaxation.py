@@ -3,19 +3,23 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy import sparse
 
 from aerovia.fleet.routes.candidates import Candidates, Room
 from aerovia.fleet.routes.cuts import Cuts
 from aerovia.fleet.routes.figures import Floats, Ints
 from aerovia.fleet.routes.flights import Flights
-from aerovia.fleet.routes.pdhg import approach_optimum
+from aerovia.fleet.routes.pdhg import Rows, approach_optimum
 from aerovia.fleet.routes.pricing import Prices, Pricing
+from aerovia.fleet.routes.pull import Pull
 
-_STEPS = 200
-_IN_USE = 1e-4
-_SPARE_COLUMNS = 400
+_STEPS = 110
+# Columns flown less than the first are spare; those flown more than the second measure the plan's size.
+_IN_USE, _WELL_USED = 1e-4, 0.1
+_LEAST_ENTERING = 100
+_LEAST_SPARE, _SPARE_PER_FLIGHT = 400, 5
 _MOST_PRICED = 30_000
+_PRICE_SCALE = 0.1
+_SHORTLISTED_PER_COLUMN = 3
 
 
 @dataclass(frozen=True)
@@ -26,104 +30,115 @@ class Relaxation:
     room: Room
     columns: Flights
     prices: Prices
-    # What one more flight of each column would gain at these prices.
-    gains: Floats
 
     @classmethod
     def start(cls, candidates: Candidates) -> "Relaxation":
-        room = candidates.room
-        worth = np.bincount(candidates.limit_of, candidates.worth) / np.bincount(candidates.limit_of).clip(1)
-        prices = Prices(worth / 4, np.zeros(len(room.resources)), Cuts.none())
-        return cls(np.arange(len(candidates)), room, Flights.empty(candidates), prices, np.zeros(0)).within(
-            room
-        )
+        room, limit_of = candidates.room, candidates.limit_of
+        worth = np.bincount(limit_of, candidates.worth) / np.bincount(limit_of).clip(1)
+        prices = Prices(worth / 4, np.zeros(len(room.resources)), Cuts.none(), Pull.none(len(candidates)))
+        return cls(np.arange(len(candidates)), room, Flights.empty(candidates), prices).within(room)
 
     @property
     def candidates(self) -> Candidates:
         return self.columns.candidates
 
     @property
-    def value(self) -> float:
-        """An estimate of the optimum over the present columns. It is not a bound."""
-        return self.prices.of(self.room) + float(self.gains @ self.columns.times)
+    def takings(self) -> float:
+        """What a typical flight takes in: the yardstick of prices and penalties."""
+        columns = self.columns
+        return (
+            float((columns.values + self.candidates.cost[columns.which]).sum() / max(1, len(columns))) or 1.0
+        )
 
     def pricing(self, floor: float = 0.0, most: int | None = _MOST_PRICED) -> Pricing:
         return Pricing(self.candidates, self.among, self.room, self.prices, floor, most)
 
-    def within(self, room: Room, among: Ints | None = None) -> "Relaxation":
-        """The same with less room, and so with only the candidates and loads that still fit."""
+    def shortlisted(self) -> "Relaxation":
+        """The same with only the candidates that come nearest to gaining: quicker, but good for no bound."""
+        gains = self.pricing(floor=-self.takings / 20, most=None).gains
+        best = self.among[np.argsort(-gains)[: _SHORTLISTED_PER_COLUMN * len(self.columns)]]
+        direct = self.among[self.candidates.legs[self.among] == 1]
+        return replace(self, among=np.unique(np.r_[best, direct, self.columns.which]))
+
+    def including(self, flights: Flights) -> "Relaxation":
+        return replace(self, among=np.union1d(self.among, flights.which), columns=self.columns + flights)
+
+    def pulled(self, target: Floats, penalty: Floats) -> "Relaxation":
+        return replace(self, prices=replace(self.prices, pull=self.prices.pull.toward(target, penalty)))
+
+    def within(self, room: Room) -> "Relaxation":
+        """The same with other room, and so with only the candidates and loads that still fit."""
         candidates, columns, cuts = self.candidates, self.columns, self.prices.cuts
-        among = self.among if among is None else among
-        among = among[candidates.most_flights(among, room) > 0]
+        among = self.among[candidates.most_flights(self.among, room) > 0]
         if candidates.fixed_loads is None:
             columns = replace(columns, loads=np.minimum(columns.loads, room.demand[columns.pairs]))
         else:
             limits = candidates.limit_of[candidates.pairs[among]]
             among = among[(candidates.fixed_loads[among] <= room.demand[limits]).all(axis=1)]
-        fits = np.isin(columns.which, among)
         kept = cuts.divisors <= room.demand[cuts.pairs]
         demand = self.prices.demand + np.bincount(cuts.pairs[~kept], cuts.prices[~kept], len(room.demand))
-        return Relaxation(
-            among, room, columns[fits], Prices(demand, self.prices.resources, cuts[kept]), self.gains[fits]
-        )
+        prices = replace(self.prices, demand=demand, cuts=cuts[kept])
+        return Relaxation(among, room, columns[np.isin(columns.which, among)], prices)
 
     def after(self, fixed: Flights) -> "Relaxation":
-        """The same once these flights, one row for each column, are taken out of it."""
-        columns = self.columns.flown((self.columns.times - fixed.times).clip(0))
+        """What is left to plan once these flights are settled."""
+        flown = self.columns.by_candidate()
+        left = (1 - fixed.by_candidate() / np.maximum(flown, _IN_USE)).clip(0)
+        columns = self.columns.flown(self.columns.times * left[self.columns.which])
         return replace(self, columns=columns).within(fixed.room_left(self.room))
 
     def refined(self, cut: bool = True, pricing: Pricing | None = None, steps: int = _STEPS) -> "Relaxation":
         """One round: new columns for poor ones, new cuts if asked, and steps toward the new optimum."""
-        flights = min(self.columns.times.sum(), np.count_nonzero(self.columns.times > 0.1))
-        entering = (pricing or self.pricing()).best(
-            int(100 + max(flights, len(self.room.demand) * (flights == 0))), varied=True
-        )
-        columns = self.likeliest(_SPARE_COLUMNS + int(6 * flights), _IN_USE) + entering
+        times = self.columns.times
+        flights = int(min(times.sum(), np.count_nonzero(times > _WELL_USED))) or len(self.room.demand)
+        entering = (pricing or self.pricing()).best(_LEAST_ENTERING + flights, varied=True)
+        columns = self.likeliest(_LEAST_SPARE + _SPARE_PER_FLIGHT * flights, _IN_USE) + entering
         cuts = self.prices.cuts
         if cut and self.candidates.fixed_loads is None:
             cuts = cuts[cuts.prices > 0].with_violated(self.columns, self.room.demand)
-        return self._solved(columns, cuts, steps)
+        return replace(self, columns=columns, prices=replace(self.prices, cuts=cuts)).solved(steps)
 
     def likeliest(self, count: int, in_use: float) -> Flights:
-        """The columns flown more than `in_use` times, and up to `count` with the next best."""
+        """The columns flown more than `in_use` times, and the `count` others that would lose the least."""
         keep = self.columns.times > in_use
-        keep[np.argsort(np.where(keep, -np.inf, -self.gains))[:count]] = True
+        if np.count_nonzero(~keep) <= count:
+            return self.columns
+        keep[np.argsort(np.where(keep, np.inf, -self.prices.gains(self.columns, self.room)))[:count]] = True
         return self.columns[keep]
 
-    def _solved(self, columns: Flights, cuts: Cuts, steps: int) -> "Relaxation":
-        candidates, room, values = self.candidates, self.room, columns.values
-        usage = candidates.usage[columns.which].T.tocsr()
-        matrix = sparse.vstack([usage, columns.carried(), cuts.rows(columns, room.demand)], format="csr")
-        seats = candidates.seats.mean()
-        demand_scale = 1 / np.clip(room.demand, 1, max(1, 0.6 * seats))
+    def solved(self, steps: int = _STEPS) -> "Relaxation":
+        columns, cuts, pull = self.columns, self.prices.cuts, self.prices.pull
+        well_used = columns.times[columns.times > _WELL_USED]
+        usual_times = max(1.0, well_used.sum() / max(1, len(well_used)))
+        times, (of_resources, of_demand, of_cuts, of_pull) = approach_optimum(
+            columns.values - pull.costs(columns.which),
+            columns.times,
+            [self._resource_rows(), *self._demand_rows(), self._pull_rows()],
+            _PRICE_SCALE * self.takings / usual_times,
+            steps,
+        )
+        prices = Prices(of_demand, of_resources, replace(cuts, prices=of_cuts), pull.priced(of_pull))
+        return replace(self, columns=columns.flown(times), prices=prices)
+
+    def _resource_rows(self) -> Rows:
+        usage = self.candidates.usage[self.columns.which].T.tocsr()
         entries = np.diff(usage.indptr)
-        usage_scale = np.divide(entries, abs(usage).sum(axis=1), out=np.ones(len(entries)), where=entries > 0)
-        times, prices = approach_optimum(
-            matrix,
-            values,
-            np.r_[room.resources, room.demand, room.demand[cuts.pairs]],
-            candidates.balance_rows,
-            start=(columns.times, np.r_[self.prices.resources, self.prices.demand, cuts.prices]),
-            row_scale=np.r_[usage_scale * 1, demand_scale, demand_scale[cuts.pairs]],
-            price_scale=_price_scale(columns),
-            steps=steps,
-        )
-        of_resources, of_demand, of_cuts = np.split(
-            prices, np.cumsum([len(room.resources), len(room.demand)])
-        )
-        return Relaxation(
-            self.among,
-            room,
-            columns.flown(times),
-            Prices(of_demand, of_resources, replace(cuts, prices=of_cuts)),
-            values - prices @ matrix,
+        scale = np.divide(entries, abs(usage).sum(axis=1), out=np.ones(len(entries)), where=entries > 0)
+        lowest = np.zeros(len(entries))
+        lowest[self.candidates.balance_rows] = -np.inf
+        return Rows(usage, self.room.resources, self.prices.resources, scale, lowest)
+
+    def _demand_rows(self) -> tuple[Rows, Rows]:
+        demand, cuts = self.room.demand, self.prices.cuts
+        usual_load = np.clip(demand, 1, 1 + self.candidates.seats.mean() / 2)
+        return (
+            Rows(self.columns.carried, demand, self.prices.demand, 1 / usual_load),
+            Rows(
+                cuts.rows(self.columns, demand), demand[cuts.pairs], cuts.prices, 1 / usual_load[cuts.pairs]
+            ),
         )
 
-
-def _price_scale(columns: Flights) -> float:
-    """A share of what a flight takes in, and less where each column is flown many times."""
-    if not len(columns):
-        return 1.0
-    takings = (columns.values + columns.candidates.cost[columns.which]).mean() or 1.0
-    in_use = columns.times[columns.times > 0.1]
-    return 0.06 * takings / max(1.0, in_use.mean() if len(in_use) else 1.0)
+    def _pull_rows(self) -> Rows:
+        pull = self.prices.pull
+        held, rows = pull.held, pull.rows(self.columns.which)
+        return Rows(rows, pull.target[held], pull.tolls[held], 2.0, -pull.penalty[held], pull.penalty[held])

@@ -18,21 +18,11 @@ def settled(flights: Flights) -> Flights:
     if candidates.fixed_loads is not None or not len(which):
         return Flights.seated(candidates, which, times, offered)
     pairs = candidates.pairs[which]
-    options = _within_demand(candidates, pairs, offered), _best_passengers(candidates, which, times)
-    passengers = max(reversed(options), key=lambda option: (option * candidates.worth[pairs]).sum())
+    options = _best_passengers(candidates, which, times), candidates.within_demand(which, offered)
+    passengers = max(options, key=lambda option: (option * candidates.worth[pairs]).sum())
     return Flights.seated(
         candidates, which, _flights_needed(candidates, which, times, passengers), passengers
     )
-
-
-def _within_demand(candidates: Candidates, pairs: Ints, offered: Ints) -> Ints:
-    order = np.argsort(pairs.ravel(), kind="stable")
-    pair, seats = pairs.ravel()[order], offered.ravel()[order]
-    before = np.cumsum(seats) - seats
-    before -= before[np.searchsorted(pair, pair)]
-    passengers = np.empty_like(seats)
-    passengers[order] = np.clip(candidates.room.demand[pair] - before, 0, seats)
-    return passengers.reshape(offered.shape)
 
 
 def _best_passengers(candidates: Candidates, which: Ints, times: Ints) -> Ints:

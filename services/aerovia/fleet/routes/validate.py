@@ -190,10 +190,11 @@ def _too_many(problem: RoutesProblem, legs: int) -> str:
     detour = (
         f"lower max_detour from {problem.max_detour:g}" if problem.max_detour else "set max_detour (try 1.3)"
     )
-    fewer = f"set max_legs to {legs - 1}, {detour}, allow connections at fewer airports, " if legs > 1 else ""
+    fewer = f"lower max_legs, {detour}, allow connections at fewer airports, " if legs > 1 else ""
     return (
         f"there are too many routes of up to {legs} {'legs' if legs > 1 else 'leg'} to search (the limit is "
-        f"{MAX_CANDIDATES:,} over all types, or fewer if they are long): {fewer}use fewer types, or list the routes"
+        f"{MAX_CANDIDATES:,} over all types, or fewer if they are long): "
+        f"{fewer}use fewer types, or list the routes"
     )
 
 
@@ -212,7 +213,7 @@ def _validate_reach(network: Network, findings: Findings) -> None:
             )
         elif not flies.any():
             findings.warn(f"{path}.range_km", "is shorter than every leg, so this type cannot fly")
-    seats = network.most_flights() @ network.seats
+    seats = float(network.most_flights() @ network.seats)
     findings.at_most("aircraft", seats, MAX_PASSENGERS, "seats that the fleet could fly in the period")
 
 
@@ -222,7 +223,8 @@ def _validate_loads_fit(network: Network, findings: Findings) -> None:
     for index, route in enumerate(problem.routes if fullest else ()):
         stops = tuple(network.airports[name] for name in listed_stops(route, network.airports))
         overfull = [
-            f"{fullest[aircraft, stops]:,} passengers do not fit the {row.seats} seats of {quoted(row.aircraft)}"
+            f"{fullest[aircraft, stops]:,} passengers do not fit "
+            f"the {row.seats} seats of {quoted(row.aircraft)}"
             for aircraft, row in enumerate(problem.aircraft)
             if fullest.get((aircraft, stops), 0) > row.seats
         ]
@@ -237,7 +239,7 @@ def _warn_of_grounded_routes(network: Network, findings: Findings) -> None:
         names = listed_stops(route, network.airports)
         stops = [network.airports[name] for name in names]
         barred = [name for name in names[1:-1] if not network.allows_connections[network.airports[name]]]
-        flies = network.can_fly[:, stops[:-1], stops[1:]].all(axis=1)
+        flies = network.can_fly[:, stops[:-1], stops[1:]].min(axis=1)
         able = {row.aircraft for row, can in zip(network.problem.aircraft, flies, strict=True) if can}
         if barred:
             findings.warn(
