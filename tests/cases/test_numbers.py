@@ -69,6 +69,11 @@ def test_a_reading_that_could_surprise_is_told(tmp_path, delimiter, cells, value
     assert f"row 2, column investment: '{cells[0]}' is read as {value}," in warning
 
 
+def test_a_whole_number_with_three_decimals_is_told(tmp_path):
+    [warning] = read_case(folder(tmp_path, "network", bases="max_seats,latitude\n60.000,-22.47")).warnings
+    assert "'60.000' is read as 60," in warning
+
+
 def test_the_rest_of_the_file_settles_a_column(tmp_path):
     assert (
         read(folder(tmp_path, "network", bases="investment\tcost_per_seat\n1.500\t2,5")).bases[0].investment

@@ -133,7 +133,8 @@ def _settle(doubt: _Doubt, proven: str, marks: Marks, is_whole: bool, result: Nu
         result.faults |= {text: _ambiguity(text, found) for text, found in doubt.texts.items()}
         return
     result.values |= {text: found[mark] for text, found in doubt.texts.items()}
-    if is_guess or doubt.stands_out(mark):
+    has_idle_decimals = is_whole and mark == doubt.sign and not doubt.has_fractions()
+    if is_guess or has_idle_decimals or doubt.stands_out(mark):
         text = next(iter(doubt.texts))
         cause = f"is read as {result.values[text]:g}, taking the {_MARK_NAMES[mark]} as the decimal mark"
         result.warnings[text] = f"{quoted(text.strip())} {cause}"
