@@ -8,6 +8,7 @@ from io import StringIO
 from rich.console import Console
 
 from aerovia.cases import read_case
+from aerovia.cases.comparison import compare
 from aerovia.solving.run import Limits, relative_gap
 from aerovia.solving.solve import solve
 from aerovia.v1 import jobs_pb2 as jobs
@@ -100,3 +101,63 @@ def printed(renderable, width=200):
 def words(html):
     """What a reader sees of a page."""
     return " ".join(unescape(re.sub(r"<style>.*?</style>|<[^>]*>", " ", html, flags=re.DOTALL)).split())
+
+
+def shuttle(**more):
+    """A day in which the planned types are the wrong way round, with one flight in the air at midnight."""
+    day = [
+        ("101", "GRU", "SSA", "07:00", "09:20", 170, "small"),
+        ("102", "SSA", "GRU", "10:10", "12:30", 160, "small"),
+        ("201", "GRU", "CWB", "07:30", "08:30", 60, "large"),
+        ("202", "CWB", "GRU", "09:30", "10:30", 70, "large"),
+        ("301", "GRU", "REC", "18:00", "21:00", 150, "large"),
+        ("302", "REC", "GRU", "22:30", "01:30", 190, "large"),
+    ]
+    columns = ("flight", "origin", "destination", "departure", "arrival", "passengers", "planned_aircraft")
+    fields = {
+        "name": "Shuttle",
+        "currency": "BRL",
+        "aircraft": [
+            {"aircraft": "small", "count": 1, "seats": 80, "cost_per_hour": 1000, "turn_min": 30},
+            {"aircraft": "large", "count": 1, "seats": 180, "cost_per_hour": 2000, "turn_min": 40},
+        ],
+        "flights": [dict(zip(columns, flight, strict=True), fare=100) for flight in day],
+    }
+    return solved(jobs.Problem(timetable=fields | more))
+
+
+def mapped_routes():
+    problem = read_case(EXAMPLES / "routes-four-airports").problem
+    return solved(renamed(problem, {"1": "GRU", "2": "BSB", "3": "CGH", "4": "REC"}))
+
+
+def unmapped_network():
+    problem = {
+        "name": "Two bases",
+        "bases": [{"base": "North", "investment": 50}, {"base": "South"}],
+        "units": [{"unit": "P-1"}, {"unit": "P-2"}],
+        "helicopters": [
+            {"helicopter": "H", "seats": 10, "speed_kt": 130, "cost_per_km": 10, "hours_per_month": 90}
+        ],
+        "demand": [{"unit": unit, "year": 2030, "seats": 100} for unit in ("P-1", "P-2")],
+        "distances": [
+            {"base": "North", "unit": "P-1", "round_trip_km": 100},
+            {"base": "South", "unit": "P-2", "round_trip_km": 200},
+        ],
+    }
+    return solved(jobs.Problem(network=problem))
+
+
+@cache
+def one_of(kind):
+    names = {
+        "geo": "geo-brazil",
+        "tankering": "seneca-route",
+        "routes": "routes-four-airports",
+        "network": "offshore-small",
+    }
+    return example(names[kind]) if kind in names else shuttle()
+
+
+def compared(**results):
+    return compare({name: job for name, (_, job, _) in results.items()})

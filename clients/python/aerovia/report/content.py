@@ -72,6 +72,7 @@ class Summary:
     figures: Sequence[Figure] = ()
     table: Table | None = None
     cautions: Sequence[str] = ()
+    rows_in_terminal: int = 14
 
 
 @dataclass(frozen=True)

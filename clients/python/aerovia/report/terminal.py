@@ -16,7 +16,6 @@ from aerovia.report.content import Bar, Cell, Key, Summary, Table
 from aerovia.report.wording import printable, shortened
 from aerovia.v1.jobs_pb2 import Job, Problem
 
-_MAX_ROWS = 14
 _TONES = {"good": "bold green", "fair": "bold yellow", "bad": "bold red"}
 
 
@@ -24,7 +23,7 @@ def summary(problem: Problem, job: Job) -> RenderableType:
     _, case = outcome.kind_of(problem)
     content = outcome.summarise(problem, job)
     tables = _with_prose_apart(content.table) if content.table else []
-    body = [part for table in tables for part in _table(table, _MAX_ROWS)]
+    body = [part for table in tables for part in _table(table, content.rows_in_terminal)]
     return _framed(case.name, content, body, outcome.verdict(problem, job))
 
 

@@ -7,7 +7,7 @@ from contextlib import contextmanager
 from html import escape
 from itertools import product
 
-from aerovia.report.drawing.lettering import FONT_PX, fitted, is_measured, width_of
+from aerovia.report.drawing.lettering import FONT_PX, fitted, width_of
 from aerovia.report.drawing.palette import GREY
 from aerovia.report.wording import printable
 
@@ -88,12 +88,8 @@ class Canvas:
             return False
         self.reserve(box)
         attributes: dict[str, str | float] = {"x": left, "y": at[1] + 0.35 * size, "class": style}
-        if is_measured(text):
-            # Holds the text to its measured width, whichever font the reader's machine falls back on.
-            attributes |= {"textLength": width, "lengthAdjust": "spacingAndGlyphs"}
-        else:
-            attributes |= {"x": at[0] if anchor in (0, 1) else left + width / 2}
-            attributes |= {"text_anchor": {0.0: "start", 1.0: "end"}.get(anchor, "middle")}
+        # Holds the text to its measured width, whichever font the reader's machine falls back on.
+        attributes |= {"textLength": width, "lengthAdjust": "spacingAndGlyphs"}
         self._texts.append(f"<text{_attributes(attributes)}>{escape(text)}</text>")
         return True
 

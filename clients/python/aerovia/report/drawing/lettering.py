@@ -1,6 +1,7 @@
 """How wide a text is, without a browser to ask."""
 
 import unicodedata
+from functools import lru_cache
 
 from aerovia.report.wording import printable
 
@@ -26,21 +27,21 @@ _WIDTHS = {
     }.items()
     for character in characters
 }
-# No letter of another script is much wider than it is high.
-_WIDEST = 1100
-
-
-def _letters(text: str) -> list[str]:
-    return [letter for letter in unicodedata.normalize("NFD", text) if not unicodedata.combining(letter)]
+_IDEOGRAPH_WIDTH = 1000
+_OTHER_WIDTH = 620
 
 
 def width_of(text: str, size: float = FONT_PX) -> float:
-    return size * sum(_WIDTHS.get(letter, _WIDEST) for letter in _letters(text)) / 1000
+    return size * sum(map(_letter_width, unicodedata.normalize("NFC", text))) / 1000
 
 
-def is_measured(text: str) -> bool:
-    """Whether `width_of` is the text's true width, and not just more than it."""
-    return all(letter in _WIDTHS for letter in _letters(text))
+@lru_cache(maxsize=4096)
+def _letter_width(letter: str) -> int:
+    if unicodedata.combining(letter):
+        return 0
+    if unicodedata.east_asian_width(letter) in ("W", "F"):
+        return _IDEOGRAPH_WIDTH
+    return _WIDTHS.get(unicodedata.normalize("NFD", letter)[0], _OTHER_WIDTH)
 
 
 def fitted(text: str, width: float) -> str:

@@ -33,7 +33,12 @@ def summarise(problem: TankeringProblem, plan: TankeringSolution) -> Summary:
         ),
     ]
     table = tabulate(plan.legs, purchase_columns(problem, plan), most=len(plan.legs))
-    return Summary(f"{_decision(plan, units.sold_by)} {_saving(plan, money)}", figures, table)
+    return Summary(
+        f"{_decision(plan, units.sold_by)} {_saving(plan, money)}",
+        figures,
+        table,
+        rows_in_terminal=len(plan.legs),
+    )
 
 
 def uplift(leg: LegLog, unit: Unit) -> str:

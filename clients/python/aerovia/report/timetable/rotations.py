@@ -64,7 +64,8 @@ def rotations_section(problem: TimetableProblem, plan: TimetableSolution) -> Sec
             title = shortened(aircraft) + (", continued" if first else "")
             svg = _chart(title, rotations[first : first + size], stretches, changed, clock)
             charts.append(Chart(svg, title=title))
-    lead = "A row is an aircraft's day, from the airport at its left. Each flight shows where it lands."
+    lead = "A row is an aircraft's day, from the airport at its left. A bar shows its flight and where it "
+    lead += "lands, as far as there is room."
     lead += f" Times are {plan.clock}." if plan.clock else ""
     if len(shown) < len(plan.rotations):
         lead += f" These are the first {len(shown):,} of {len(plan.rotations):,}."
@@ -122,5 +123,7 @@ def _draw_flight(canvas: Canvas, stretch: _Stretch, y: float, clock: _Clock, cha
     tip = f"{flight.flight}: {flight.origin} {flight.departure} to {flight.destination} {flight.arrival}"
     tip += f", planned for {flight.planned_aircraft}" if changed and flight.planned_aircraft else ""
     canvas.box((left + 0.3, y - 7), (right - 0.3, y + 7), ORANGE if changed else BLUE, tip)
-    if width_of(flight.destination, _BAR_FONT_PX) + 2 < right - left:
-        canvas.text(((left + right) / 2, y), flight.destination, 0.5, "inside", _BAR_FONT_PX)
+    for words in (f"{flight.flight} {flight.destination}", flight.destination):
+        if width_of(words, _BAR_FONT_PX) + 2 < right - left:
+            canvas.text(((left + right) / 2, y), words, 0.5, "inside", _BAR_FONT_PX)
+            return

@@ -1,0 +1,102 @@
+"""The pages as Chromium lays them out."""
+
+import pytest
+
+from aerovia.cases import read_case
+from aerovia.cases.comparison import compare
+from aerovia.report import render_report
+from aerovia.report.comparison import render_comparison
+from aerovia.solving.run import Limits
+from aerovia.v1 import jobs_pb2 as jobs
+from tests.report.browser import measured
+from tests.report.builders import (
+    AWKWARD,
+    KEY_COLUMNS,
+    changed,
+    example,
+    mapped_routes,
+    one_of,
+    solved,
+    unmapped_network,
+    with_names,
+)
+from tests.support import EXAMPLES, program
+
+NAMINGS = {
+    "plain": lambda name: name,
+    "long": lambda name: f"{name} Aeroporto Internacional de São José dos Campos {'W' * 70}",
+    "awkward": lambda name: f"東京{name}{AWKWARD}",
+}
+PAGES = [f"{kind}-{naming}" for kind in (*KEY_COLUMNS, "comparison") for naming in NAMINGS]
+PAGES += ["offshore-full", "mapped-routes", "unmapped-network", "jet", "crowded-map", "no-plan"]
+
+
+def crowded_map():
+    places = [
+        {"place": f"Rig {n}", "coordinates": f"{-22 - n % 9 / 90:.3f}, {-40 - n / 300:.3f}"}
+        for n in range(80)
+    ]
+    names = [place["place"] for place in places]
+    problem = {
+        "places": places,
+        "routes": [{"route": "all", "points": ["SBME", *names]}],
+        "matrix": {"origins": names[:10]},
+    }
+    return solved(jobs.Problem(geo=problem))
+
+
+@pytest.fixture(scope="module")
+def layouts(tmp_path_factory):
+    program("chromium")
+    results = {
+        f"{kind}-{naming}": with_names(one_of(kind), rename)
+        for kind in KEY_COLUMNS
+        for naming, rename in NAMINGS.items()
+    }
+    results |= {
+        "offshore-full": changed(
+            solved(read_case(EXAMPLES / "offshore-full").problem, Limits(200, gap=0.5)), solve_time_s=200
+        ),
+        "mapped-routes": mapped_routes(),
+        "unmapped-network": unmapped_network(),
+        "jet": example("jet-day"),
+        "crowded-map": crowded_map(),
+        "no-plan": changed(one_of("network"), solution=None, objective=None, gap=None, message=AWKWARD),
+    }
+    pages = {name: render_report(*result) for name, result in results.items()}
+    for naming, rename in NAMINGS.items():
+        _, job, _ = results[f"network-{naming}"]
+        scenarios = {rename("today"): job, rename("again"): job, rename("none"): results["no-plan"][1]}
+        pages[f"comparison-{naming}"] = render_comparison(compare(scenarios), rename("BRL"))
+    return measured(pages, tmp_path_factory.mktemp("browser"))
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_no_text_overlaps_or_is_cut_off_or_too_small(layouts, page):
+    assert layouts[page]["overlaps"] == []
+    assert layouts[page]["cut_off"] == []
+    assert layouts[page]["smallest_px"] >= 9.9
+
+
+@pytest.mark.parametrize("page", PAGES)
+def test_a_page_loads_and_runs_nothing(layouts, page):
+    assert layouts[page]["loaded"] == 0
+
+
+def test_a_crowded_map_still_names_what_it_has_room_for(layouts):
+    assert layouts["crowded-map"]["labels"] > 10
+
+
+def test_choosing_a_year_shows_that_year_alone(layouts):
+    assert layouts["offshore-full"]["choices"] == {
+        str(year): {"classes": [f"layer-{index}"], "title": f"In {year}"}
+        for index, year in enumerate(range(2011, 2031))
+    }
+
+
+def test_the_measure_sees_labels_that_do_overlap(tmp_path):
+    page = '<main><svg width="99" height="50"><text y="20">Macaé</text>'
+    page += '<text x="9" y="24">Cabo Frio, RJ, Brazil</text></svg>'
+    found = measured({"page": page}, tmp_path)["page"]
+    assert found["overlaps"] == [["Macaé", "Cabo Frio, RJ, Brazil"]]
+    assert found["cut_off"] == ["Cabo Frio, RJ, Brazil"]
