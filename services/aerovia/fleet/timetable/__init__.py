@@ -1,0 +1,1 @@
+"""Which aircraft type flies each flight of a timetable."""

@@ -1,0 +1,98 @@
+"""Clock times as people write them."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+
+DAY_MIN = 1440
+_LONGEST_TEXT = 40
+_TIME = re.compile(
+    r"""
+    (?: (?P<hour>\d{1,2}) \s? (?P<mark>[:h.]) \s? (?P<minute>\d\d) (?: :(?P<second>\d\d) | \s?min | m )?
+      | (?P<whole_hour>\d{1,2}) \s? (?: h | (?=[ap]) )
+      | (?P<digits>\d{1,4}) (?: [.,]0 )?
+    )
+    (?: \s? (?P<half>[ap]) (?: \.?\s?m\.? )? )?
+    (?: \s? (?P<bracket>\()? (?P<days>[+-]\s?\d) d? (?(bracket)\)) )?
+    """,
+    re.VERBOSE | re.ASCII,
+)
+_EXAMPLES = "write it as 07:55, 0755 or 7:55 PM, with +1 for the next day"
+
+
+class BadTime(ValueError):
+    """Its text completes a sentence that starts with what the user wrote."""
+
+
+@dataclass(frozen=True)
+class ClockTime:
+    minute_of_day: int
+    # Days after the timetable's own, where the text says so.
+    days: int | None = None
+
+    @property
+    def minutes(self) -> int:
+        return self.minute_of_day + DAY_MIN * (self.days or 0)
+
+
+def parse_time(text: str, *, compact_column: bool = False) -> ClockTime:
+    """Reads a time.
+
+    A spreadsheet turns `0005` into `5`, which could as well be five o'clock. One or two digits are therefore
+    read only above 24, or in a `compact_column`: one whose other times are written like `755`.
+    """
+    match = _match(text)
+    if match is None:
+        raise BadTime(f"is not a clock time; {_EXAMPLES}")
+    if match["second"] not in (None, "00"):
+        raise BadTime("has seconds; a timetable is in whole minutes")
+    hour, minute = _hour_and_minute(match, compact_column)
+    if minute > 59:
+        raise BadTime(f"has {minute} minutes; {_EXAMPLES}")
+    if match["half"]:
+        if not 1 <= hour <= 12:
+            raise BadTime("has AM or PM, so its hour must be from 1 to 12")
+        hour = hour % 12 + (12 if match["half"] == "p" else 0)
+    days = int(match["days"].replace(" ", "")) if match["days"] else None
+    if days is not None and days < -1:
+        raise BadTime("is more than a day early; only a flight across the date line has -1")
+    if (hour, minute, days) == (24, 0, None):
+        return ClockTime(0, 1)
+    if hour > 23:
+        raise BadTime("is past 24:00; write a time on the next day as 00:20+1")
+    return ClockTime(60 * hour + minute, days)
+
+
+def is_compact(text: str) -> bool:
+    """Whether a time is written as three or four bare digits."""
+    match = _match(text)
+    return match is not None and len(match["digits"] or "") >= 3 and not match["half"]
+
+
+def format_time(minutes: int) -> str:
+    days, minute_of_day = divmod(minutes, DAY_MIN)
+    return f"{minute_of_day // 60:02}:{minute_of_day % 60:02}" + (f"{days:+}" if days else "")
+
+
+def _match(text: str) -> re.Match[str] | None:
+    # Superscripts would become digits of the time itself, so only a signed one, as in 00:20⁺¹, is let in.
+    if len(text) > _LONGEST_TEXT or re.search("(?<![⁺⁻])[⁰¹²³⁴-⁹₀-₉]", text):
+        return None
+    plain = unicodedata.normalize("NFKC", text).lower().replace("−", "-")
+    return _TIME.fullmatch(" ".join(plain.split()))
+
+
+def _hour_and_minute(match: re.Match[str], compact_column: bool) -> tuple[int, int]:
+    if match["whole_hour"]:
+        return int(match["whole_hour"]), 0
+    if match["hour"]:
+        if match["mark"] == "." and not match["half"]:
+            raise BadTime("could be hours and minutes or a decimal number; write it with a colon, as 07:55")
+        return int(match["hour"]), int(match["minute"])
+    number = int(match["digits"])
+    if len(match["digits"]) <= 2:
+        if match["half"]:
+            return number, 0
+        if 1 <= number <= 24 and not compact_column:
+            raise BadTime(f"could be {number:02}:00 or 00:{number:02}; write the one that you mean")
+    return divmod(number, 100)

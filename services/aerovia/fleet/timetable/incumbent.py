@@ -1,0 +1,55 @@
+"""The plan that the search is working on."""
+
+import math
+import threading
+from dataclasses import dataclass
+
+import numpy as np
+
+from aerovia.fleet.timetable.answer import Answers
+from aerovia.fleet.timetable.figures import Day, Ints, Plan
+from aerovia.solving.run import Run
+
+# Building and checking an answer takes as long as a small neighbourhood, so a burst of them is thinned.
+_SHARE_FOR_ANSWERS = 0.05
+
+
+@dataclass(frozen=True)
+class Candidate:
+    """A plan that keeps every rule, except that it may miss aircraft."""
+
+    plan: Plan
+    profit: float
+    missing: Ints
+
+    def merit(self, missing_price: float) -> float:
+        return self.profit - missing_price * int(self.missing.sum())
+
+
+class Incumbent:
+    """Keeps the best plan that can be flown, and hands it to the run. Safe to use from several threads."""
+
+    def __init__(self, day: Day, answers: Answers, run: Run) -> None:
+        self.best: Candidate | None = None
+        self._day, self._answers, self._run = day, answers, run
+        self._next_answer_s = -math.inf
+        self._lock = threading.Lock()
+
+    def consider(self, plan: Plan | None) -> Candidate | None:
+        """None if the plan breaks a rule other than the size of the fleet."""
+        day = self._day
+        if plan is None or not (day.allowed[day.flights, plan].all() and day.balances(plan)):
+            return None
+        candidate = Candidate(plan, day.profit_of(plan), day.missing(plan))
+        with self._lock:
+            if not np.any(candidate.missing) and (self.best is None or candidate.profit > self.best.profit):
+                self.best = candidate
+        if self._run.seconds >= self._next_answer_s:
+            self.hand_over()
+        return candidate
+
+    def hand_over(self) -> None:
+        if (best := self.best) and self._run.improves(best.profit):
+            began = self._run.seconds
+            self._run.offer(self._answers.of(best.plan))
+            self._next_answer_s = began + (self._run.seconds - began) / _SHARE_FOR_ANSWERS

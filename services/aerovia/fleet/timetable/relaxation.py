@@ -1,0 +1,110 @@
+"""The linear relaxation of a network, in HiGHS."""
+
+from dataclasses import dataclass
+
+import highspy
+import numpy as np
+
+from aerovia.fleet.timetable.figures import Floats, Mask
+from aerovia.fleet.timetable.network import Network
+from aerovia.solving.run import Run
+
+# Up to this many open choices, the dual simplex from the last basis beats an interior point from nothing.
+_SIMPLEX_CHOICES = 1500
+# The simplex is not interrupted, as a callback would take Python's lock at every pivot.
+_SIMPLEX_S = 1.5
+
+
+@dataclass(frozen=True)
+class Relaxed:
+    """An optimum of the relaxation."""
+
+    network: Network
+    values: Floats
+    duals: Floats
+
+    @property
+    def shares(self) -> Floats:
+        return self.values[: self.network.choices]
+
+    @property
+    def profit(self) -> float:
+        return self.network.settled_profit + float(self.network.profit @ self.values)
+
+    @property
+    def missing(self) -> float:
+        return float(self.values[-self.network.types :].sum())
+
+    @property
+    def aircraft_worth(self) -> Floats:
+        """What one more aircraft of each type would earn."""
+        return self.duals[-self.network.types :]
+
+    @property
+    def bound(self) -> float:
+        """No plan of the network earns more. This holds for any duals, however roughly they were solved."""
+        network = self.network
+        gains = np.maximum(self._reduced_profit(), 0) @ network.upper
+        return network.settled_profit + float(self.duals @ network.target + gains)
+
+    def regret(self, choices: Mask) -> Floats:
+        """By flight and type: a plan that makes this choice falls at least so far short of `bound`."""
+        regret = self.network.by_flight_and_type(np.maximum(-self._reduced_profit(), 0), elsewhere=0)
+        return np.where(choices, regret, np.inf)
+
+    def _reduced_profit(self) -> Floats:
+        return self.network.profit - self.duals @ self.network.matrix
+
+
+class Relaxation:
+    """Each solve gives None if the relaxation has no solution, or if the run stops first."""
+
+    def __init__(self, network: Network, run: Run) -> None:
+        self.network = network
+        self._run = run
+        self._unit = (
+            float(np.abs(network.profit[: network.choices]).mean() if network.choices else 0) / 10 or 1.0
+        )
+        self._highs = highspy.Highs()
+        self._set(output_flag=False, threads=1)
+        self._highs.cbIpmInterrupt += lambda event: event.interrupt(run.should_stop())
+        matrix, target = network.matrix, network.target.astype(float)
+        # The equations imply every other upper limit, and the solver is quicker without them.
+        upper = np.full(len(network.upper), np.inf)
+        upper[-network.types :] = network.upper[-network.types :]
+        self._highs.passModel(
+            *(len(upper), len(target), matrix.nnz, highspy.MatrixFormat.kRowwise, highspy.ObjSense.kMinimize),
+            *(0.0, -network.profit / self._unit, np.zeros_like(upper), upper, target, target),
+            *(matrix.indptr, matrix.indices, matrix.data.astype(float), np.zeros(len(upper), np.int32)),
+        )
+
+    def centre(self) -> Relaxed | None:
+        """The middle of the optimal face, whose duals give a regret to every choice that no optimum makes."""
+        return self._solve(self._run.seconds_left, solver="ipm", run_crossover="off")
+
+    def corner(self, shut: Mask | None = None) -> Relaxed | None:
+        """An optimal vertex, which has few split flights, without the choices that are `shut`."""
+        size = self.network.choices
+        shut = np.zeros(size, dtype=bool) if shut is None else shut
+        self._highs.changeColsBounds(size, np.arange(size), np.zeros(size), np.where(shut, 0, np.inf))
+        left = np.bincount(self.network.flight[~shut])
+        if left[left > 1].sum() <= _SIMPLEX_CHOICES:
+            return self._solve(min(_SIMPLEX_S, self._run.seconds_left), solver="simplex")
+        self._highs.clearSolver()
+        return self._solve(self._run.seconds_left, solver="ipm", run_crossover="on")
+
+    def _solve(self, seconds: float, **options: str) -> Relaxed | None:
+        if self._run.should_stop():
+            return None
+        self._set(time_limit=self._highs.getRunTime() + seconds, **options)
+        self._highs.run()
+        solution = self._highs.getSolution()
+        # An interior point that is slightly imprecise is called unknown, and is still of use.
+        usable = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kUnknown)
+        if self._highs.getModelStatus() not in usable or not (solution.value_valid and solution.dual_valid):
+            return None
+        return Relaxed(self.network, np.array(solution.col_value), -self._unit * np.array(solution.row_dual))
+
+    def _set(self, **options: float | str) -> None:
+        for name, value in options.items():
+            self._highs.setOptionValue(name, value)
