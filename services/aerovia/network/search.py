@@ -11,7 +11,7 @@ from aerovia.solving.errors import Infeasible
 from aerovia.solving.run import Run, is_proven
 from aerovia.v1.network_pb2 import NetworkProblem
 
-# Writing out and checking a large plan takes a while, so it gets at most about a part in this many.
+# Writing out and checking a large plan takes a while, so a slightly better one waits this many times as long.
 _PATIENCE = 12
 # A bound is worth an event once it closes this share of the gap, or this long after the last.
 _NOTABLE = 0.02
@@ -40,7 +40,7 @@ class _Outbox:
 
     def __init__(self, answer: Answer, figures: Figures, run: Run) -> None:
         self._answer, self._figures, self._run = answer, figures, run
-        self._offer_s = self._next_offer = self._next_bound = 0.0
+        self._offer_s = self._offered_at = self._next_bound = 0.0
         self._posted: list[YearPlan] | None = None
 
     def should_stop(self) -> bool:
@@ -56,10 +56,18 @@ class _Outbox:
         if last or notable or run.seconds >= self._next_bound:
             run.prove(bound)
             self._next_bound = run.seconds + _QUIET_S
-        if plans and cost is not None and waiting and (last or run.seconds >= self._next_offer):
+        if plans and cost is not None and waiting and (last or self._is_due(cost, bound)):
             self._posted = plans
             if run.improves(cost):
                 began = run.seconds
                 run.offer(self._answer.write(plans))
                 self._offer_s = run.seconds - began
-                self._next_offer = run.seconds + _PATIENCE * self._offer_s
+                self._offered_at = run.seconds
+
+    def _is_due(self, cost: float, bound: float) -> bool:
+        """The more of the gap a plan closes, the less it waits."""
+        known = self._run.objective
+        if known is None:
+            return True
+        left = (cost - bound) / max(known - bound, 1e-9)
+        return self._run.seconds - self._offered_at >= self._offer_s * (1 + _PATIENCE * left**2)

@@ -8,6 +8,7 @@ reduction finds (Lenstra, Lenstra and Lovász).
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,24 +18,49 @@ from aerovia.network.year import Prices, Year
 # Arcs within about this share of a unit's best price count as ready to take its seats.
 _NEARNESS = 0.02
 # A helicopter can also stand idle: this is how readily, against its hire.
-_IDLING = 0.05
+_IDLING = 0.015
 _MOST_FLEETS = 60
+_MOST_SETS = 500
 _LOVASZ = 0.99
 
 
-def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats) -> tuple[Floats, Floats]:
-    """Whole weights, a row for each sum with the single fleets first, and what moving each by 1 may cost."""
-    singles = np.eye(len(fleet))
+@dataclass(frozen=True)
+class Totals:
+    weights: Floats  # Whole numbers, by total and fleet.
+    least: Floats  # What every plan has.
+    stiffness: Floats  # What moving it by 1 may cost.
+
+
+def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats) -> Totals:
     hired = np.flatnonzero(year.hire > 0)
     chosen = hired[np.argsort(-fleet[hired], kind="stable")[:_MOST_FLEETS]]
-    if len(chosen) < 2:
-        return singles, year.hire
-    response = _response_of_work(year, prices)[np.ix_(chosen, chosen)] + np.diag(_IDLING / year.hire[chosen])
-    sums = np.zeros((len(chosen), len(fleet)))
-    sums[:, chosen] = _reduced_basis(response)
-    totals = np.vstack((singles, sums[np.count_nonzero(sums, axis=1) > 1]))
-    lengths = ((totals[:, chosen] @ response) * totals[:, chosen]).sum(axis=1)
-    return totals, np.where(lengths > 0, 0.5 / np.maximum(lengths, 1e-300), 0)
+    covers, least = _covers(year, fleet)
+    weights, stiffness = np.vstack((covers, np.eye(len(fleet)))), np.zeros(len(covers) + len(fleet))
+    if len(chosen):
+        # An unused fleet's time can have any price up to its hire.
+        response = _response_of_work(year, Prices(np.maximum(prices.time, year.hire), prices.seat))
+        response = response[np.ix_(chosen, chosen)] + np.diag(_IDLING / year.hire[chosen])
+        sums = np.zeros((len(chosen), len(fleet)))
+        sums[:, chosen] = _reduced_basis(response)
+        weights = np.vstack((weights, sums[np.count_nonzero(sums, axis=1) > 1]))
+        lengths = ((weights[:, chosen] @ response) * weights[:, chosen]).sum(axis=1)
+        stiffness = np.divide(0.5, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
+    return Totals(weights, np.r_[least, np.full(len(weights) - len(least), -np.inf)], stiffness)
+
+
+def _covers(year: Year, fleet: Floats) -> tuple[Floats, Floats]:
+    """Sets of fleets that alone reach some units, and so need whole helicopters that `fleet` lacks."""
+    reach = np.isfinite(year.cost).T
+    work = year.demand * np.where(reach.T, year.share, np.inf).min(axis=0)
+    packed = np.ascontiguousarray(np.packbits(reach, axis=1))
+    _, first, kind = np.unique(packed.view(f"V{packed.shape[1]}"), return_index=True, return_inverse=True)
+    smallest = np.argsort(reach[first] @ fleet, kind="stable")[:_MOST_SETS]
+    sets, work = reach[first[smallest]], np.bincount(kind.ravel(), work)[smallest]
+    within = ~(~sets @ sets.T)
+    least = np.ceil(within @ work - 1e-6)
+    lacking = np.flatnonzero(least > sets @ fleet + 0.01)
+    kept = lacking[np.argsort(sets[lacking].sum(axis=1) / least[lacking], kind="stable")[:_MOST_FLEETS]]
+    return sets[kept].astype(float), least[kept]
 
 
 def _response_of_work(year: Year, prices: Prices) -> Floats:

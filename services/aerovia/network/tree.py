@@ -20,10 +20,10 @@ _ROOT_WINDOW = 0.08
 _TREE_WINDOW = 0.02
 # Until a total has been branched on, its estimate counts as much as a branch that moved it this far.
 _PRIOR = 0.1
-# Following a child is cheap, and finds plans: it goes on through this share of the gap.
-_PLUNGE = 0.5
+# Following a child is cheap and finds plans, but proves less. It goes on through these shares of the gap.
+_NEAR, _FAR = 0.05, 0.5
 _USUAL_GAP = 0.004
-_SOLVES_PER_TURN = 40
+_SOLVES_PER_TURN = 30
 _FIRST_EXACT_S = 1.0
 # Costs this close, relative to their size, are the same to a solver.
 _SAME = 1e-7
@@ -47,7 +47,7 @@ class FleetTree:
         """Solves the root, starting from prices for all the year's bases."""
         self.is_open = is_open
         self.plan: YearPlan | None = None
-        self.turns = 0
+        self.turns = self.solves = 0
         self.root: Relaxed | None = None
         self._whole_year, self._stop = year, stop
         self._shape = len(year.bases), year.types
@@ -77,6 +77,14 @@ class FleetTree:
         """Infinite once it is proven that these bases cannot serve the year."""
         return min(self._open[0].bound if self._open else math.inf, self._closed_bound, self.cost)
 
+    @property
+    def root_bound(self) -> float:
+        return self.root.bound if self.root else self.bound
+
+    @property
+    def looks_feasible(self) -> bool:
+        return self.plan is not None or (self.bound < math.inf and not (self.root and self.root.oversteps))
+
     def is_settled(self, gap: float) -> bool:
         return not self._open or self._open[0].bound >= self.cost * (1 - gap)
 
@@ -94,39 +102,42 @@ class FleetTree:
             model = YearModel(self._whole_year.only(self.is_open), self.root.prices, _TREE_WINDOW)
             self.consider(round_fleet_up(model, self._shape))
 
-    def take_turn(self, gap: float, seconds_left: float, dive: bool) -> None:
-        """Raises the bound for a while. With `dive`, first follows the best node down to a plan."""
-        model = self._wake()
-        self.turns += 1
+    def take_turn(self, gap: float, seconds_left: float, for_plans: bool) -> None:
+        """Raises the bound for a while. With `for_plans`, strays further from the best node to find them."""
         self._tolerance = max(gap, 1e-10) * self.bound
-        until = model.solves + _SOLVES_PER_TURN
-        if dive and self._open[0].fleet is not None:
+        model = self._wake()
+        began = model.solves
+        if for_plans and self._open and self.cost > self.bound * (1 + 3 * _USUAL_GAP):
             self._dive(model, math.inf)
-            return
-        while model.solves < until and not self.is_settled(gap) and not self._stop():
+        while model.solves < began + _SOLVES_PER_TURN and not self.is_settled(gap) and not self._stop():
             node = self._open[0]
             if node.fleet is not None:
-                self._dive(
-                    model, node.bound + _PLUNGE * min(self.cost - node.bound, _USUAL_GAP * abs(node.bound))
-                )
+                usual = min(self.cost - node.bound, _USUAL_GAP * abs(node.bound))
+                self._dive(model, node.bound + usual * (_FAR if for_plans else _NEAR))
             elif node.cost - node.bound > 0.1 * self._tolerance:
-                self._keep(self._solve(model, heapq.heappop(self._open).branches, node.bound, precisely=True))
+                heapq.heappop(self._open)
+                self._keep(self._solve(model, node.branches, node.bound, precisely=True))
             else:
                 # Whole seats are slow to prove, so they wait for a turn of their own.
-                if model.solves + _SOLVES_PER_TURN == until:
+                if model.solves == began:
                     self._solve_exactly(model.year, heapq.heappop(self._open), seconds_left)
-                return
+                break
+        self.turns += 1
+        self.solves += max(model.solves - began, _SOLVES_PER_TURN)
 
     def _wake(self) -> YearModel:
-        if self._model is None:
-            assert self.root is not None
-            year = self._whole_year.only(self.is_open)
-            if not self.turns:
-                self._totals, stiffness = totals_to_branch_on(year, self.root.prices, self.root.fleet)
-                # By side and total: what branching gained, and over what distance.
-                self._gained = _PRIOR * np.array([stiffness, stiffness])
-                self._moved = np.full(self._gained.shape, _PRIOR)
-            self._model = YearModel(year, self.root.prices, _TREE_WINDOW, self._totals)
+        if self._model:
+            return self._model
+        assert self.root is not None
+        year = self._whole_year.only(self.is_open)
+        if not self.turns:
+            self._totals = totals_to_branch_on(year, self.root.prices, self.root.fleet)
+            # By side and total: what branching gained, and over what distance.
+            self._gained = _PRIOR * np.array([self._totals.stiffness] * 2)
+            self._moved = np.full(self._gained.shape, _PRIOR)
+        self._model = YearModel(year, self.root.prices, _TREE_WINDOW, self._totals.weights)
+        if not self.turns and self._totals.least.max() > 0:
+            self._keep(self._solve(self._model, None, self._open.pop().bound))
         return self._model
 
     def _keep(self, *nodes: _Node | None) -> None:
@@ -149,7 +160,7 @@ class FleetTree:
     def _branch(self, model: YearModel, node: _Node) -> list[_Node | None]:
         """Splits a node on the total that promises to raise both sides most."""
         assert node.fleet is not None
-        values = self._totals @ node.fleet
+        values = self._totals.weights @ node.fleet
         above = values - np.floor(values)
         distance = np.array([above, 1 - above])
         if self._rounded_up(model.year, node.fleet) is not None:
@@ -198,7 +209,7 @@ class FleetTree:
         return whole if free and (year.by_base(whole).sum(axis=1) <= year.parking).all() else None
 
     def _limits(self, branches: Branches) -> tuple[Floats, Floats]:
-        lower, upper = [-math.inf] * len(self._totals), [math.inf] * len(self._totals)
+        lower, upper = self._totals.least.tolist(), [math.inf] * len(self._totals.least)
         while branches:
             total, least, most, branches = branches
             lower[total], upper[total] = max(lower[total], least), min(upper[total], most)
@@ -207,7 +218,7 @@ class FleetTree:
     def _solve_exactly(self, year: Year, node: _Node, seconds_left: float) -> None:
         """Hands a node to HiGHS with whole seats, for twice as long each time."""
         assert self.root is not None
-        model = YearModel(year, self.root.prices, 0, self._totals)
+        model = YearModel(year, self.root.prices, 0, self._totals.weights)
         model.limit_totals(*self._limits(node.branches))
         bound, seats, ended = model.solve_whole(
             self._tolerance / 2, min(node.exact_s, seconds_left), self._stop
