@@ -45,7 +45,7 @@ def test_solve_gives_the_right_answer_in_the_promised_files(server, tmp_path, ca
 
     assert {"job", "state", "status", "objective", "bound", "gap", "solution"} <= result.keys()
     assert (result["state"], result["status"]) == ("succeeded", "optimal")
-    assert result["objective"] == pytest.approx(objective, rel=1e-4)
+    assert result["objective"] == (objective and pytest.approx(objective, rel=1e-4))
     assert json.loads((tmp_path / "result.json").read_text()) == result
     assert (tmp_path / "progress.csv").read_text(encoding="utf-8-sig").startswith("seconds,objective,bound")
     for table, columns in tables.items():
