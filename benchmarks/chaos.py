@@ -125,7 +125,8 @@ async def _follow(trial: Trial, first: AsyncClient, second: AsyncClient) -> None
         trial.error = repr(error)
 
 
-async def _run(havoc: Havoc, trials: Sequence[Trial]) -> None:
+async def _run(havoc: Havoc, trials: list[Trial]) -> None:
+    """Stops at the first job that goes astray, and drops the trials not yet begun."""
     async with AsyncExitStack() as held:
         clients = [
             await held.enter_async_context(AsyncClient(str(each.address), retry_s=PATIENCE_S))
@@ -133,6 +134,9 @@ async def _run(havoc: Havoc, trials: Sequence[Trial]) -> None:
         ]
         following: set[asyncio.Task[None]] = set()
         for start in range(0, len(trials), JOBS_PER_FAULT):
+            if any(trial.error for trial in trials):
+                del trials[start:]
+                break
             await havoc.recover()
             for client in clients:
                 # Or it may still be pausing after an outage when the next fault has come and gone.

@@ -62,6 +62,8 @@ def routes(rng: random.Random) -> Problem:
     factor = rng.randint(1, 1000)
     for demand in problem.routes.demand:
         demand.fare *= factor
+    for aircraft in problem.routes.aircraft:
+        aircraft.cost_per_hour *= factor
     return problem
 
 

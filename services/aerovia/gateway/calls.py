@@ -10,7 +10,7 @@ import grpc
 from google.protobuf.descriptor import MethodDescriptor
 
 from aerovia.gateway import metrics
-from aerovia.gateway.errors import BadRequest, Unauthenticated, status_of
+from aerovia.gateway.errors import CODES, BadRequest, Unauthenticated, status_of
 from aerovia.gateway.keys import DEFAULT_TENANT, KeyRing
 from aerovia.gateway.servicer import JobServicer
 from aerovia.jobs.errors import StoreUnavailable
@@ -37,8 +37,11 @@ def job_service(servicer: JobServicer, store: JobStore, keys: KeyRing | None) ->
 def _handler(
     method: MethodDescriptor, answer: Callable[[str, bytes], Any], store: JobStore, keys: KeyRing | None
 ) -> Callable[[object, Context], Awaitable[None]]:
-    for code in ("OK", "UNAVAILABLE", "INTERNAL"):
-        metrics.REQUESTS.labels(method.name, code)
+    # Each series starts at 0, or Prometheus would not see its first increase.
+    for code in CODES:
+        metrics.REQUESTS.labels(method.name, code.name)
+    if not method.server_streaming:
+        metrics.REQUEST_SECONDS.labels(method.name)
 
     async def handle(_: object, context: Context) -> None:
         async with _accounted(method, context):

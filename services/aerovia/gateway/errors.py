@@ -43,6 +43,10 @@ _STATUSES: dict[type[Exception], tuple[grpc.StatusCode, str]] = {
     StoreFull: (grpc.StatusCode.RESOURCE_EXHAUSTED, "STORE_FULL"),
     StoreUnavailable: (grpc.StatusCode.UNAVAILABLE, "STORE_UNAVAILABLE"),
 }
+# Every status with which a call can end.
+CODES = {grpc.StatusCode.OK, grpc.StatusCode.CANCELLED, grpc.StatusCode.INTERNAL} | {
+    code for code, _ in _STATUSES.values()
+}
 
 
 def status_of(error: Exception) -> grpc.Status:

@@ -2,8 +2,6 @@
 
 from prometheus_client import Counter, Gauge, Histogram
 
-from aerovia.v1 import jobs_pb2 as pb
-
 _SECONDS = (0.001, 0.0025, 0.005, 0.01, 0.025, 0.05, 0.1, 0.25, 0.5, 1, 2.5, 5, 10, 30)
 
 REQUESTS = Counter("aerovia_requests_total", "Calls that ended, by gRPC status.", ["method", "code"])
@@ -21,8 +19,3 @@ RUNNING = Gauge("aerovia_running_jobs", "Jobs given to a worker and not ended.",
 OLDEST = Gauge("aerovia_oldest_queued_job_age_seconds", "How long the next job has waited.", ["worker"])
 STORE_BYTES = Gauge("aerovia_store_bytes", "Size of the job store, not counting replicas.")
 STORE_LIMIT = Gauge("aerovia_store_limit_bytes", "The size past which new jobs are refused.")
-
-# Each series starts at 0, or Prometheus would not see its first increase.
-for _method in pb.DESCRIPTOR.services_by_name["JobService"].methods:
-    if not _method.server_streaming:
-        REQUEST_SECONDS.labels(_method.name)
