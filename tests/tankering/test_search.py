@@ -155,3 +155,16 @@ def test_a_job_taken_over_is_proven_without_a_worse_plan():
     run.offer(best)
     assert search(problem, run).status == "optimal"
     assert [event.solution.tankering for event in events if event.solution] == [best]
+
+
+def test_a_programme_that_outgrows_its_memory_ends_without_a_false_claim(monkeypatch):
+    # Every subset of these fixed quantities has its own sum.
+    fixed = [
+        {"price_per_kg": 1, "min_uplift_kg": kg, "max_uplift_kg": kg}
+        for kg in (0.5 * 2**i for i in range(12))
+    ]
+    legs = {i: {"trip_fuel_kg": 1} for i in range(12)}
+    problem = trip(*fixed, legs=legs, aircraft={"tank_kg": 4001}, initial_fuel_kg=2500, final_fuel_kg=4000)
+    assert solved(problem).objective == 1512
+    monkeypatch.setattr("aerovia.tankering.bound.MAX_PIECES", 50)
+    assert solved(problem).status == "unknown"

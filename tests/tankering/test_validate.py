@@ -73,6 +73,7 @@ PINCHED = corners((2, 1400), (2, 2200), (2.4, 2200), (2, 1800), (2.4, 1400))
         ("route", "places[0].elevation_ft", None, "legs[0].origin", "needs an elevation_ft"),
         ("route", "aircraft.descent", None, "", "leg 1 is planned from its route"),
         ("route", "aircraft.climb.rate_ft_per_min", 0, "", "more than 0"),
+        ("route", "aircraft.climb.rate_ft_per_min", 3.3, "", "check its unit"),
         ("route", "aircraft.fuel_arm_m", None, "", "required with an envelope"),
         ("route", "aircraft.envelope", BOW_TIE, "", "crosses itself"),
         ("route", "aircraft.envelope", PINCHED, "", "crosses itself"),

@@ -26,10 +26,12 @@ _OPTIONS = {
     "tol": 1e-8,
     "max_iter": 60,
     # The start is at or near the optimum, so do not begin by moving away from it.
-    "mu_init": 1e-6,
+    "mu_init": 1e-9,
     "bound_push": 1e-9,
     "bound_frac": 1e-9,
-    "bound_mult_init_method": "mu-based",
+    # On so small a model, the time is the fixed cost of each call to the linear solver. These save some.
+    "constr_mult_init_max": 0.0,
+    "fast_step_computation": "yes",
 }
 
 

@@ -15,6 +15,11 @@ MAX_MASS_KG = 5_000_000
 MAX_BURN_RATIO = 10
 # No mass, speed, rate or burn of an aircraft is smaller, and each is divided by.
 _SMALLEST = 1e-3
+_PERFORMANCE_RANGES = {
+    "speed_kt": (10, 2000),
+    "rate_ft_per_min": (20, 50_000),
+    "burn_kg_per_h": (0, MAX_MASS_KG),
+}
 
 
 def validate_aircraft(problem: TankeringProblem, findings: Findings) -> None:
@@ -35,7 +40,7 @@ def validate_aircraft(problem: TankeringProblem, findings: Findings) -> None:
     findings.names("aircraft.stations", aircraft.stations, "station")
     for phase in ("climb", "cruise", "descent"):
         if aircraft.HasField(phase):
-            _require_whole(f"aircraft.{phase}", getattr(aircraft, phase), findings)
+            _validate_phase(f"aircraft.{phase}", getattr(aircraft, phase), findings)
     if aircraft.envelope:
         _validate_envelope(problem, findings)
     if aircraft.burn_by_mass:
@@ -55,6 +60,14 @@ def _require_whole(path: str, row: Any, findings: Findings) -> bool:
     findings.require(path, row, *fields)
     require_sizeable(path, row, findings, *fields)
     return all(_SMALLEST <= getattr(row, field) < math.inf for field in fields)
+
+
+def _validate_phase(path: str, row: Any, findings: Findings) -> None:
+    if _require_whole(path, row, findings):
+        for field, value in row.ListFields():
+            least, most = _PERFORMANCE_RANGES[field.name]
+            if not least <= value <= most:
+                findings.fault(join(path, field.name), f"must be from {least:,} to {most:,}; check its unit")
 
 
 def _validate_envelope(problem: TankeringProblem, findings: Findings) -> None:
