@@ -2,8 +2,11 @@
 
 import pytest
 
+from aerovia.jobs import records
+from aerovia.jobs.record_pb2 import Payload
 from aerovia.v1 import jobs_pb2 as pb
 from benchmarks.cluster import eventually
+from tests.jobs.builders import with_store
 from tests.service.builders import LARGE, assert_whole, is_dead, objectives, route, scripted, with_objective
 
 
@@ -83,6 +86,14 @@ def test_a_thread_left_by_one_job_cannot_put_its_plan_in_the_next(client, tmp_pa
     job = client.solve(scripted(("offer", 50), ("touch", start), ("wait_for", done)))
     assert done.exists()
     assert job.objective == 50
+
+
+def test_a_job_that_is_damaged_in_the_store_does_not_stop_its_worker(shared, client):
+    damaged = records.submitted("t", pb.Job(id="damaged", kind="geo"), Payload(inline=b"not compressed"))
+    with_store(shared.cluster.settings, lambda store: store.journal.append(damaged, after=0))
+    assert client.solve(route()).status == pb.PLAN_STATUS_OPTIMAL
+    assert "could not be handled" in shared.worker.log
+    with_store(shared.cluster.settings, lambda store: store.cancel("t", "damaged"))
 
 
 def test_a_flood_of_bounds_is_thinned_and_ends_on_the_best(client):
