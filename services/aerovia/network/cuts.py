@@ -74,7 +74,7 @@ def rationing_prices(year: Year, worth: Floats) -> tuple[Floats, Floats]:
 def _marginal(value: Floats, size: Floats, room: Floats, rows: Bools) -> Floats:
     """In each of `rows`, the value of the item that fills `room` when the most valuable go first."""
     marginal = np.zeros(len(room))
-    for row in np.flatnonzero(rows):
+    for row in np.flatnonzero(rows) if value.size else ():
         order = np.argsort(-value[row])
         last = min(int(np.searchsorted(np.cumsum(size[row, order]), room[row])), len(order) - 1)
         marginal[row] = value[row, order[last]]

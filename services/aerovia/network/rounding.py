@@ -69,7 +69,7 @@ def plan_for(year: Year, seats: Floats, shape: tuple[int, int]) -> YearPlan | No
     counts = np.zeros(shape, np.int64)
     counts[year.bases] = year.by_base(hired)
     cost = float((year.cost[fleet, unit] * flown).sum() + year.hire @ hired)
-    base, helicopter = np.divmod(fleet, max(1, year.types))
+    base, helicopter = np.divmod(fleet, year.types)
     return YearPlan(year.bases[base], year.units[unit], helicopter, flown.astype(np.int64), counts, cost)
 
 

@@ -59,6 +59,7 @@ class ScheduleSearch:
 
     def rounds(self) -> Iterator[None]:
         """Pauses after each step, with `best` and `bound` up to date. An infinite bound means no plan."""
+        finished = None
         while not self._stop():
             bound, schedule = self._master.lowest()
             self.bound = max(self.bound, bound)
@@ -73,7 +74,10 @@ class ScheduleSearch:
                 self._sketch(keys)
                 yield
             if not new and not self._raise_bounds(keys):
-                return
+                # A master that was cut short may yet have a lower schedule.
+                if keys == finished:
+                    return
+                finished = keys
             if self._effort_for_plans > 0 and not self._stop():
                 self._seek_plans()
 

@@ -26,6 +26,7 @@ class Year:
     demand: Floats
     cost: Floats  # Of a seat, by fleet and unit; infinite where the trip cannot be flown.
     share: Floats  # Of a helicopter's year, likewise; 0 where the trip cannot be flown.
+    types: int
     hire: Floats  # By fleet.
     min_seats: Floats
     max_seats: Floats
@@ -42,15 +43,12 @@ class Year:
             demand=figures.demand[t, units].astype(float),
             cost=cost.reshape(shape).T.copy(),
             share=trips.seat_share[units].reshape(shape).T.copy(),
+            types=len(figures.hire),
             hire=np.tile(figures.hire, bases),
             min_seats=figures.min_seats[t],
             max_seats=figures.max_seats[t],
             parking=figures.parking[t],
         )
-
-    @property
-    def types(self) -> int:
-        return len(self.hire) // max(1, len(self.bases))
 
     @cached_property
     def base_of_fleet(self) -> Ints:
