@@ -71,10 +71,10 @@ def _unwrapped(line: Line) -> Line:
 
 
 def _closed(ring: Line) -> Line:
-    """Antarctica's shore goes round the world, and is closed beyond the pole, out of any map's sight."""
+    """Antarctica's shore goes round the world, and is closed through the pole."""
     if abs(ring[0][0] - ring[-1][0]) < 180:
         return ring
-    return [*ring, (ring[-1][0], -180), (ring[0][0], -180), ring[0]]
+    return [*ring, (ring[-1][0], -90), (ring[0][0], -90), ring[0]]
 
 
 def _packed(line: Line, steps: int, least: int) -> list[list[int]] | None:

@@ -103,3 +103,19 @@ def test_a_networks_penalty_is_kept_apart_from_its_cost():
 def test_a_small_matrix_is_set_out_as_a_grid():
     text = page(solved(jobs.Problem(geo={"matrix": {"origins": ["GRU", "LIS"]}})))
     assert re.search(r"GRU LIS GRU 0.0 7,91\d.\d LIS 7,91\d.\d 0.0", text)
+
+
+def test_a_network_with_no_demand_has_no_map_and_does_not_blame_its_coordinates():
+    problem = renamed(one_of("network")[0], {})
+    for row in problem.network.demand:
+        row.seats = 0
+    text = page(solved(problem))
+    assert "Use 0 of the 14 bases" in text and "coordinates" not in text
+
+
+def test_a_timetable_that_drops_flights_lists_them():
+    problem = renamed(shuttle()[0], {})
+    for flight in problem.timetable.flights:
+        flight.optional, flight.fare = True, 0
+    text = page(solved(problem))
+    assert "Change, add or drop 6 of 6 flights" in text and "Optional flights left out" in text

@@ -18,8 +18,9 @@ CREDIT = "Coastlines from Natural Earth."
 
 _KM_PER_DEG = 111.2
 _LEAST_SPAN_DEG = 1.0
-# Over more degrees of latitude than this, no one scale is true enough to show.
+# Over more degrees of latitude than this, or nearer a pole, no one scale is true enough to show.
 _SCALE_BAR_BELOW_DEG = 35
+_SCALE_BAR_TO_LATITUDE_DEG = 78
 _ARC_STEP_DEG = 1.5
 _OFF_FRAME_PX = 3
 
@@ -108,8 +109,11 @@ class Atlas:
             paint_order="stroke",
         )
         canvas.shape("path", d=borders, stroke=PALE, stroke_width=0.8)
+        for pole, edge in ((90, 0), (-90, canvas.height)):
+            if view[1] < pole < view[3]:
+                canvas.box((0, self._projected((east, pole))[1]), (canvas.width, edge), "#fff")
         canvas.shape("rect", width=canvas.width, height=canvas.height, stroke=PALE, stroke_width=2)
-        if 2 * up < _SCALE_BAR_BELOW_DEG:
+        if 2 * up < _SCALE_BAR_BELOW_DEG and abs(north) + up < _SCALE_BAR_TO_LATITUDE_DEG:
             self._draw_scale_bar()
 
     def _framed(self, outline: Sequence[Position]) -> str:

@@ -30,8 +30,8 @@ _LIMITS = {
 
 def sections(problem: NetworkProblem, plan: NetworkSolution) -> list[Section]:
     return [
-        service_section(problem, plan),
-        _bases(problem, plan),
+        *([service_section(problem, plan)] if plan.flows else []),
+        *([_bases(problem, plan)] if plan.openings else []),
         _fleet(problem, plan),
         _costs(problem, plan),
         *([_binding_limits(plan)] if plan.binding_limits else []),

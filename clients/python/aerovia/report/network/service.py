@@ -7,7 +7,7 @@ from statistics import fmean
 from aerovia.report.content import Chart, Column, Key, Section, Switch, Table, tabulate
 from aerovia.report.drawing.atlas import CREDIT, Atlas, Position, extent
 from aerovia.report.drawing.canvas import XY, Canvas
-from aerovia.report.drawing.palette import GREY, INK
+from aerovia.report.drawing.palette import GREY, INK, SHORE
 from aerovia.report.network.summary import base_colours
 from aerovia.report.wording import counted, listed, number
 from aerovia.v1.network_pb2 import NetworkProblem, NetworkSolution
@@ -68,6 +68,11 @@ def _map(
     canvas = atlas.canvas
     base_at = {name: atlas.at(position) for name, position in bases.items()}
     unit_at = {name: atlas.at(position) for name, position in units.items()}
+    legend = [Key("Open base", INK, "dot"), Key("Base not open", GREY, "ring")]
+    # Names stay from year to year, so each needs its dot.
+    if len(unit_at) <= _MAX_UNITS_NAMED and any(unit_at.keys() - year.keys() for year in service.values()):
+        canvas.dots(unit_at.values(), 2.5, SHORE)
+        legend.append(Key("Unit with no demand", SHORE, "dot"))
     for index, year in enumerate(service):
         with canvas.layer(index):
             _draw_flights(canvas, service[year], base_at, unit_at, colours)
@@ -79,7 +84,7 @@ def _map(
                 if row.year <= year and row.base in base_at:
                     canvas.marker(base_at[row.base], 6.5, colours[row.base], row.base)
     _name_points(canvas, base_at, unit_at, colours)
-    return Chart(canvas.svg(), [Key("Open base", INK, "dot"), Key("Base not open", GREY, "ring")])
+    return Chart(canvas.svg(), legend)
 
 
 def _room_for_names(bases: Mapping[str, Position], framed: list[Position]) -> list[Position]:

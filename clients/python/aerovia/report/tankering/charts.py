@@ -15,6 +15,7 @@ from aerovia.v1.tankering_pb2 import LegLog, TankeringProblem, TankeringSolution
 # The time on the ground to each side of a stop, as a share of the distance between stops.
 _GROUND = 0.07
 _CURVE_STEPS = 12
+_MAX_LEGS_LABELLED = 16
 
 
 def flown(plan: TankeringSolution) -> list[LegLog]:
@@ -45,7 +46,8 @@ def fuel_chart(problem: TankeringProblem, plan: TankeringSolution) -> Chart:
         if buys(leg):
             before, after = (leg.on_board_kg - leg.uplift_kg) / mass.size, leg.on_board_kg / mass.size
             plot.line([(stop, before), (stop, after)], GREEN, 6)
-            plot.canvas.label(plot.at(stop, after), "+" + uplift(leg, mass), (0, -1))
+            if len(legs) <= _MAX_LEGS_LABELLED:
+                plot.canvas.label(plot.at(stop, after), "+" + uplift(leg, mass), (0, -1))
     legend = [
         Key("Fuel on board", BLUE, "line"),
         Key("Bought", GREEN),

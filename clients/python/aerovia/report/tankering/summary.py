@@ -59,7 +59,11 @@ def _decision(plan: TankeringSolution, unit: Unit) -> str:
         each = [f"{uplift(leg, unit)} {unit.name} at {shortened(leg.origin, 28)}" for leg in purchases]
         return f"Buy {listed(each)}."
     spare = [leg.origin for leg in purchases if leg.landing_fuel_kg > leg.min_landing_fuel_kg + _SPARE_KG]
-    return f"Carry extra fuel from {listed(spare)}." if spare else "Buy only what each leg needs."
+    return (
+        f"Carry extra fuel from {listed(list(dict.fromkeys(spare)))}."
+        if spare
+        else "Buy only what each leg needs."
+    )
 
 
 def _saving(plan: TankeringSolution, money: Money) -> str:

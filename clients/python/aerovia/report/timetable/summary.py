@@ -37,8 +37,10 @@ def summarise(problem: TimetableProblem, plan: TimetableSolution) -> Summary:
 def _against_the_plan(plan: TimetableSolution, money: Money, flights: str) -> str:
     if not plan.changes:
         return f"Keep the planned types, which fly {flights} for a profit of {money(plan.profit)}."
+    swaps_only = all(row.aircraft and row.planned_aircraft for row in plan.changes)
+    change = "Change the aircraft on" if swaps_only else "Change, add or drop"
     return (
-        f"Change the aircraft on {len(plan.changes):,} of {counted(len(plan.assignments), 'flight')} to earn "
+        f"{change} {len(plan.changes):,} of {counted(len(plan.assignments), 'flight')} to earn "
         f"{money(abs(plan.gain))} {'more' if plan.gain >= 0 else 'less'} than planned."
     )
 
