@@ -104,7 +104,7 @@ def _write_table(path: Path, rows: Sequence[Message]) -> bool:
 
 
 def run_product(case: Problem | Path, time_limit_s: float, *options: str) -> Trace:
-    """Runs `aerovia solve` on its private stack. Times count from the job's start; memory is all processes'."""
+    """Runs `aerovia solve`. Times count from the job's start; memory is that of its whole stack."""
     trace = Trace()
     with tempfile.TemporaryDirectory() as scratch:
         out, log = Path(scratch) / "out", Path(scratch) / "log"

@@ -44,10 +44,10 @@ def generate(seed: int, scale: float = 1, bases: int = 14, years: int = 20) -> P
         if index % 2 == 0:
             own = seats[nearest == index // 2].sum(axis=0)
             room = max(1.1 * own[: years // 4 + 1].max(), own.max() * random.uniform(0.8, 1.3), 0.2 * typical)
-            base.cost_per_seat = random.integers(10, 45)
+            base.cost_per_seat = int(random.integers(10, 45))
         else:
             room = typical * random.uniform(0.5, 1.1)
-            base.cost_per_seat = random.integers(8, 20)
+            base.cost_per_seat = int(random.integers(8, 20))
             base.investment = round(scale * random.uniform(20e6, 130e6), -5)
             base.available_from = _FIRST_YEAR + int(random.integers(0, years // 4 + 1))
             base.min_seats = round(room * random.uniform(0.05, 0.15))

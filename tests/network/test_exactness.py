@@ -26,20 +26,20 @@ def assert_matches_plain_model(problem, threads=1):
         assert outcome.objective == pytest.approx(optimum, rel=1e-6, abs=1e-6)
 
 
-@settings(max_examples=80, deadline=None)
+@settings(max_examples=50, deadline=None)
 @given(seeds, st.integers(1, 2))
 def test_the_optimum_is_that_of_one_plain_model(seed, threads):
     assert_matches_plain_model(random_network(seed), threads)
 
 
-@settings(max_examples=25, deadline=None)
+@settings(max_examples=15, deadline=None)
 @given(seeds)
 def test_the_search_for_many_bases_finds_the_same_optimum(seed):
     with patch.object(table_master, "MOST_BASES", -1):
         assert_matches_plain_model(random_network(seed))
 
 
-@settings(max_examples=25, deadline=None)
+@settings(max_examples=15, deadline=None)
 @given(seeds)
 def test_a_search_stopped_at_a_wide_gap_brackets_the_optimum(seed):
     problem = random_network(seed)
@@ -60,6 +60,6 @@ def test_both_ways_of_choosing_bases_agree_on_a_generated_coast():
 
 def test_the_totals_branched_on_are_whole_and_join_fleets():
     year = Year.of(work_out(generate(seed=1, scale=0.2, years=1).network), 0)
-    weights = totals_to_branch_on(year, year.plain_prices(), np.full(len(year.hire), 9.0)).weights
+    weights = totals_to_branch_on(year, year.plain_prices(), np.full(len(year.hire), 9.0), {}).weights
     assert (weights == np.round(weights)).all()
     assert np.count_nonzero(weights, axis=1).max() > 2

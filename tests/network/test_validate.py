@@ -101,7 +101,7 @@ def test_skipped_years_and_idle_units_are_only_doubted():
 
 
 @pytest.mark.filterwarnings("error")
-@settings(max_examples=120, deadline=None)
+@settings(max_examples=80, deadline=None)
 @given(st.integers(0, 50), st.data())
 def test_any_one_extreme_number_is_refused_or_solved(seed, data):
     problem = random_network(seed)

@@ -2,7 +2,7 @@
 
 import hashlib
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from dataclasses import dataclass
 
 from aerovia.geo.earth import KM_PER_NM, Earth
@@ -32,8 +32,13 @@ class Facts:
         self._earth, self._gazetteer = Earth.of(problem), Gazetteer(problem)
         self._gates = {row.gate: read_point(row) for row in problem.gates}
         self._listed_km = {(row.base, row.unit): row.round_trip_km for row in problem.distances}
-        self._listed_bases = {base for base, _ in self._listed_km}
+        listed = {base for base, _ in self._listed_km}
         self._places = {row.place for row in problem.places}
+        self._shores = {
+            name: read_point(row) or self._named(name, or_airport=name not in listed)
+            for name, row in self.bases.items()
+        }
+        self._decks = {name: read_point(row) or self._named(name) for name, row in self.units.items()}
         self._trips: dict[tuple[str, str, str], Trip] = {}
         # By year and unit; by purpose too only where the plan must show that.
         self.purposes: dict[tuple[int, str], dict[str, int]] = defaultdict(dict)
@@ -41,7 +46,7 @@ class Facts:
 
     def _count_needs(self) -> dict[int, dict[str, int]]:
         problem = self._problem
-        asked: dict[int, Counter[str]] = defaultdict(Counter)
+        asked: dict[int, dict[str, int]] = defaultdict(lambda: defaultdict(int))
         for row in problem.demand:
             asked[row.year][row.unit] += row.seats
         for row in problem.demand if problem.split_by_purpose else ():
@@ -69,7 +74,7 @@ class Facts:
             return None
         changes = [row for row in self._problem.base_limits if row.base == base and row.year <= year]
         rows = [self.bases[base], *sorted(changes, key=lambda row: row.year)]
-        return next((getattr(row, field) for row in reversed(rows) if row.HasField(field)), None)  # type: ignore
+        return next((getattr(row, field) for row in reversed(rows) if row.HasField(field)), None)
 
     def trip(self, base: str, unit: str, helicopter: str) -> Trip:
         """Raises `BrokenPlan` if it cannot be flown."""
@@ -108,9 +113,7 @@ class Facts:
     def _round_trip_km(self, base: str, unit: str) -> float:
         if (base, unit) in self._listed_km:
             return self._listed_km[base, unit]
-        row = self.units[unit]
-        shore = read_point(self.bases[base]) or self._named(base, or_airport=base not in self._listed_bases)
-        deck = read_point(row) or self._named(unit)
+        row, shore, deck = self.units[unit], self._shores[base], self._decks[unit]
         if shore is None or deck is None:
             raise BrokenPlan(f"{base} has no distance to {unit}")
         entry, leaving = (

@@ -33,16 +33,17 @@ def deeper_reason(problem: NetworkProblem, figures: Figures, run: Run, pool: Exe
             return reason
     easings = dict(_easings(figures))
     cures = [rule for rule, eased in easings.items() if _has_plan(eased, run, pool)]
+    verdict = "no choice of bases serves every unit in every year"
     if cures:
-        return f"no choice of bases serves every unit in every year; there is a plan without {' or without '.join(cures)}"
-    return f"no choice of bases serves every unit in every year while keeping {_listed(easings)} together"
+        return f"{verdict}; there is a plan without {' or without '.join(cures)}"
+    return f"{verdict} while keeping all of these: {_listed(easings)}"
 
 
 def _units_out_of_reach(problem: NetworkProblem, figures: Figures) -> list[str]:
-    reach = (figures.trips.seats > 0).any(axis=2)
+    reach = figures.trips.seats.max(axis=2) > 0
     stranded = (figures.demand > 0) & ~(figures.may_open @ reach.T)
     reasons = []
-    for unit in np.flatnonzero(stranded.any(axis=0)):
+    for unit in np.flatnonzero(stranded.any(axis=0)).tolist():
         t, km = int(stranded[:, unit].argmax()), figures.trips.km[unit]
         name = f"unit {quoted(problem.units[unit].unit)}"
         if reach[unit].any():
@@ -113,7 +114,7 @@ def _lack_of_seats(figures: Figures) -> Iterator[str]:
         if largest.sum() < demand:
             yield f"{lack} the max_seats of the bases that can be open add up to {largest.sum():,.0f}"
         elif (capped := largest[: figures.max_open].sum()) < demand:
-            yield f"{lack} with max_open_bases at {figures.max_open} the largest bases move only {capped:,.0f}"
+            yield f"{lack} with max_open_bases at {figures.max_open} the bases move only {capped:,.0f}"
 
 
 def _bottleneck(problem: NetworkProblem, figures: Figures, t: int) -> str | None:
@@ -123,7 +124,7 @@ def _bottleneck(problem: NetworkProblem, figures: Figures, t: int) -> str | None
         return None
     free_flying = np.where(np.isfinite(year.cost), 0.0, np.inf)
     year = replace(year, cost=free_flying, hire=0 * year.hire, min_seats=0 * year.min_seats)
-    relaxed = YearModel(year, year.plain_prices(), 0).relax(lambda cost, bound: False)
+    relaxed = YearModel(year, year.plain_prices()).relax(lambda cost, bound: False)
     if relaxed is None or not relaxed.oversteps:
         return None
     priced = {"max_seats": relaxed.prices.seat, "parking": year.by_base(relaxed.prices.time).max(axis=1)}
@@ -134,7 +135,8 @@ def _bottleneck(problem: NetworkProblem, figures: Figures, t: int) -> str | None
     ]
     held_up = year.units[year.arc_prices(relaxed.prices).min(axis=0) > 1e-9]
     units = _listed([quoted(problem.units[unit].unit) for unit in held_up])
-    return f"in {figures.years[t]} the bases that reach {units} cannot fly all their seats, given {_listed(limits)}"
+    when = figures.years[t]
+    return f"in {when} the bases that reach {units} cannot fly all their seats, given {_listed(limits)}"
 
 
 def _easings(figures: Figures) -> Iterator[tuple[str, Figures]]:

@@ -1,6 +1,7 @@
 """The few calls through which arrays go to HiGHS."""
 
 from collections.abc import Callable
+from typing import TypeAlias
 
 import highspy
 import numpy as np
@@ -8,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from aerovia.network.figures import Floats
 
-Highs = highspy.Highs
+Highs: TypeAlias = highspy.Highs
 OPTIMAL = highspy.HighsModelStatus.kOptimal
 # No model here is unbounded, so either of these means infeasible.
 INFEASIBLE = (highspy.HighsModelStatus.kInfeasible, highspy.HighsModelStatus.kUnboundedOrInfeasible)
@@ -88,7 +89,7 @@ def solve_mip(highs: Highs, seconds: float, stop: Callable[[], bool]) -> tuple[f
 
 def _alike(first: ArrayLike, second: ArrayLike) -> tuple[Floats, Floats]:
     zeros = np.zeros(np.broadcast(first, second).size)
-    return zeros + first, zeros + second
+    return np.add(zeros, first), np.add(zeros, second)
 
 
 def _compressed(count: int, entries: list[Entries]) -> tuple[int, np.ndarray, np.ndarray, Floats]:

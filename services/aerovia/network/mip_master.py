@@ -33,7 +33,7 @@ class MipMaster:
         self._money = 1e-3 * max(*self._floor, 1e-3 * openings.cost.max()) or 1.0
         self._lifts: dict[tuple[int, bytes], tuple[int, float]] = {}
         self._rounds, self._seconds = _FIRST_ROUNDS, _FIRST_SECONDS
-        self._last: Bools | None = None
+        self._last = b""
         self._highs = highs.new_model(mip_rel_gap=gap / 20, mip_abs_gap=0.0)
         costs = np.r_[openings.cost.ravel() / self._money, openings.figures.discount]
         highs.add_columns(self._highs, costs, np.inf)
@@ -89,8 +89,9 @@ class MipMaster:
             highs.set_whole(self._highs, self._openings.cost.size, False)
             relaxed = max(relaxed, bound * self._money)
             schedule = None if values is None else self._openness(values) > 0.5
-            if ended or (schedule is not None and not np.array_equal(schedule, self._last)):
-                self._last = schedule
+            found = self._last if schedule is None else schedule.tobytes()
+            if ended or found != self._last:
+                self._last = found
                 self._seconds *= 1.0 if ended else 1.1
                 return relaxed, schedule
             self._seconds *= 2

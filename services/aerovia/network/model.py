@@ -13,10 +13,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from aerovia.network import highs
-from aerovia.network.figures import Bools, Floats, Ints
+from aerovia.network.figures import Floats, Ints
 from aerovia.network.year import Prices, Year
 
 _DEVEX = 1
+_NEAR_TIE = 0.01
 # Arcs come in a few at a time: prices far from the best would call for many that are never used again.
 _BATCH = 0.005
 _NO_SEAT = 1e-6
@@ -34,8 +35,8 @@ class Relaxed:
 
 
 class YearModel:
-    def __init__(self, year: Year, prices: Prices, window: float, totals: Floats | None = None) -> None:
-        """Starts with the arcs within `window` of a unit's best price. `totals` are the sums to branch on."""
+    def __init__(self, year: Year, prices: Prices, totals: Floats | None = None) -> None:
+        """`totals` are the sums of fleets to branch on."""
         self.year = year
         self.solves = 0
         self._fleets, self._bases = len(year.hire), len(year.bases)
@@ -66,8 +67,21 @@ class YearModel:
         self._keep_within_parking()
         self._hire_helicopters(np.zeros((0, self._fleets)) if totals is None else totals)
         self._allow_overstepping()
-        reachable = np.isfinite(priced)
-        self._add_arcs(reachable & (priced <= priced.min(axis=0) + window * self._money))
+        self._add_arcs(*self._likely_arcs(np.where(self._absent > 0, priced - priced.min(axis=0), np.inf)))
+
+    def _likely_arcs(self, extra_price: Floats) -> tuple[Ints, Ints]:
+        """The near ties, and the cheapest ways for each fleet to gain or lose a helicopter's work."""
+        likely = extra_price <= _NEAR_TIE * self._money
+        work = self._home_share * self.year.demand
+        order = np.argsort(extra_price, axis=1)
+        gainer, rank = np.nonzero(np.cumsum(work[order], axis=1) - work[order] < 1)
+        likely[gainer, order[gainer, rank]] = True
+        order = np.lexsort((extra_price.min(axis=0), self._home))
+        of_earlier_fleets = (np.cumsum(self._home_work) - self._home_work)[self._home[order]]
+        leaving = order[np.cumsum(work[order]) - work[order] - of_earlier_fleets < 1]
+        likely[extra_price[:, leaving].argmin(axis=0), leaving] = True
+        fleet, unit = np.nonzero(likely & np.isfinite(extra_price))
+        return fleet, unit
 
     def _cover_work_with_helicopters(self) -> None:
         highs.add_rows(self._highs, -np.inf, -self._pace * self._home_work)
@@ -99,9 +113,8 @@ class YearModel:
         price = np.full(len(rows), self.year.prohibitive_price / self._money)
         highs.add_columns(self._highs, price, np.inf, (rows, np.arange(len(rows)), signs))
 
-    def _add_arcs(self, wanted: Bools) -> None:
+    def _add_arcs(self, fleet: Ints, unit: Ints) -> None:
         year = self.year
-        fleet, unit = np.nonzero(wanted & (self._absent > 0))
         self._absent[fleet, unit] = 0
         self._move_no_more_than_demand(unit)
         home, columns = self._home[unit], np.arange(len(unit))
@@ -146,6 +159,7 @@ class YearModel:
         The bound is Lagrangian: the cost less all that the absent arcs could save at the prices found.
         """
         year, fleets = self.year, self._fleets
+        batch = 10 + int(_BATCH * len(year.units))
         while True:
             self.solves += 1
             if not highs.solve_lp(self._highs):
@@ -161,8 +175,10 @@ class YearModel:
             if bound >= cost or good_enough(cost, bound):
                 values = np.array(solution.col_value[: self._first_move])
                 return Relaxed(cost, bound, values[:fleets], prices, bool(values[fleets:].max() > _NO_SEAT))
-            most = min(len(saving), int(_BATCH * len(saving)) + 10)
-            self._add_arcs((priced == best) & (saving >= np.partition(saving, -most)[-most]))
+            units = np.flatnonzero(saving)
+            units = units[np.argsort(-saving[units])[:batch]]
+            self._add_arcs(priced[:, units].argmin(axis=0), units)
+            batch += batch // 2
 
     def seats(self, values: Floats | None = None) -> Floats:
         """By fleet and unit, in the last solution."""
@@ -178,7 +194,7 @@ class YearModel:
         self, tolerance: float, seconds: float, stop: Callable[[], bool]
     ) -> tuple[float, Floats | None, bool]:
         """With all arcs, whole numbers and firm limits: a bound, the best seats, and whether it ended."""
-        self._add_arcs(np.isfinite(self.year.cost))
+        self._add_arcs(*np.nonzero(np.isfinite(self.year.cost) & (self._absent > 0)))
         highs.set_column_bounds(self._highs, self._fleets, np.zeros(self._first_move - self._fleets), 0)
         highs.set_whole(self._highs, self._highs.getNumCol())
         highs.set_options(

@@ -34,7 +34,7 @@ class Openings:
     @property
     def undecided(self) -> Bools:
         """By base."""
-        return (self.allowed & ~self.certain).any(axis=0)
+        return np.logical_or.reduce(self.allowed & ~self.certain)
 
     def rules(self, t: int) -> Iterator[tuple[Floats, float]]:
         """Weights by base, and the most that the open bases' weights may sum to."""

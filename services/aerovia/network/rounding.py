@@ -32,7 +32,7 @@ def round_fleet_up(model: YearModel, shape: tuple[int, int]) -> YearPlan | None:
 
 
 def round_seats(model: YearModel, fleet: Floats, shape: tuple[int, int], tolerance: float) -> YearPlan | None:
-    """Rounds the best flows for `fleet`. Where that overworks a fleet, it keeps more time spare and tries again.
+    """Rounds the best flows for `fleet`. Where that overworks a fleet, keeps more time spare and retries.
 
     If that never works, the plan has a helicopter more, or there is none.
     """
@@ -91,5 +91,5 @@ def _round_within_limits(year: Year, seats: Floats) -> Floats | None:
         highs.add_columns(model, (whole - seats)[fleet, unit], 1, *entries)
         if not highs.solve_lp(model):
             return None
-        whole[fleet, unit] += np.round(model.getSolution().col_value)
+        whole[fleet, unit] += np.round(np.array(model.getSolution().col_value))
     return whole if whole.min() >= 0 and (whole.sum(axis=0) == year.demand).all() else None

@@ -11,7 +11,7 @@ from concurrent.futures import Executor
 from aerovia.network.answer import YearPlan, open_bases
 from aerovia.network.chains import Key, cheapest_chain
 from aerovia.network.cuts import Cut, cut_from
-from aerovia.network.figures import Bools, Figures
+from aerovia.network.figures import Bools, Figures, Floats
 from aerovia.network.mip_master import MipMaster
 from aerovia.network.openings import Master, Openings
 from aerovia.network.table_master import TableMaster
@@ -45,6 +45,7 @@ class ScheduleSearch:
         )
         self._gap = 0.9 * run.limits.gap
         self._seeds = [year.plain_prices() for year in self._years]
+        self._lattices: dict[bytes, Floats] = {}
         self._trees: dict[Key, FleetTree] = {}
         self._plans: dict[Key, YearPlan] = {}
         self._awake: dict[Key, FleetTree] = {}
@@ -87,7 +88,7 @@ class ScheduleSearch:
         def plant(t: int) -> tuple[FleetTree, Cut | None] | None:
             if self._stop():
                 return None
-            tree = FleetTree(self._years[t], schedule[t], self._seeds[t], self._stop)
+            tree = FleetTree(self._years[t], schedule[t], self._seeds[t], self._lattices, self._stop)
             return tree, cut_from(self._years[t], schedule[t], tree.root.prices) if tree.root else None
 
         new = [key for key in keys if key not in self._trees]

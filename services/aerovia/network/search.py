@@ -45,7 +45,9 @@ class _Outbox:
 
     def should_stop(self) -> bool:
         """Leaves time to hand over the last plan."""
-        return self._run.should_stop() or self._run.seconds_left < 1.5 * self._offer_s
+        return self._run.should_stop() or self._run.seconds_left < min(
+            1.5 * self._offer_s, self._run.limits.time_limit_s / 10
+        )
 
     def post(self, plans: list[YearPlan] | None, bound: float, last: bool = False) -> None:
         run = self._run

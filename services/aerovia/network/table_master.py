@@ -73,7 +73,9 @@ class TableMaster:
         for weights, most in openings.rules(t):
             obeys &= self._sums(t, weights) <= most
         unserved = ~reach[self._settled(t)].any(axis=0)
-        return obeys & (self._where_all_shut(self._bits @ reach[self._undecided], 1.0 * unserved) == 0)
+        return obeys & (
+            self._where_all_shut(self._bits @ reach[self._undecided], np.where(unserved, 1.0, 0.0)) == 0
+        )
 
     def _settled(self, t: int) -> Bools:
         return self._openings.certain[t] & ~self._undecided

@@ -1,10 +1,10 @@
 """Chooses which sums of fleets to branch on.
 
-Rounding one fleet up costs little, since its neighbour gives up the same work, and so proves little. What costs
-is rounding a sum that the flows cannot shift cheaply, such as all the large helicopters on one stretch of
-coast. Near the relaxed plan, moving the sum w.n by d costs about d^2 / (2 w'Qw), where Q says how work
-responds to the price of time. So the best sums are the shortest whole vectors under Q, which lattice
-reduction finds (Lenstra, Lenstra and Lovász).
+Rounding one fleet up costs little, since its neighbour gives up the same work, and so proves little.
+What costs is rounding a sum that the flows cannot shift cheaply, such as all the large helicopters on one
+stretch of coast. Near the relaxed plan, moving the sum w.n by d costs about d^2 / (2 w'Qw), where Q says
+how work responds to the price of time. So the best sums are the shortest whole vectors under Q, which
+lattice reduction finds (Lenstra, Lenstra and Lovász).
 """
 
 import math
@@ -31,9 +31,10 @@ class Totals:
     stiffness: Floats  # What moving it by 1 may cost.
 
 
-def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats) -> Totals:
+def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats, lattices: dict[bytes, Floats]) -> Totals:
+    """`lattices` keeps the last basis for each set of bases: another year's is nearly reduced already."""
     hired = np.flatnonzero(year.hire > 0)
-    chosen = hired[np.argsort(-fleet[hired], kind="stable")[:_MOST_FLEETS]]
+    chosen = np.sort(hired[np.argsort(-fleet[hired], kind="stable")[:_MOST_FLEETS]])
     covers, least = _covers(year, fleet)
     weights, stiffness = np.vstack((covers, np.eye(len(fleet)))), np.zeros(len(covers) + len(fleet))
     if len(chosen):
@@ -41,7 +42,8 @@ def totals_to_branch_on(year: Year, prices: Prices, fleet: Floats) -> Totals:
         response = _response_of_work(year, Prices(np.maximum(prices.time, year.hire), prices.seat))
         response = response[np.ix_(chosen, chosen)] + np.diag(_IDLING / year.hire[chosen])
         sums = np.zeros((len(chosen), len(fleet)))
-        sums[:, chosen] = _reduced_basis(response)
+        start = lattices.get(year.bases.tobytes(), np.eye(len(chosen)))
+        sums[:, chosen] = lattices[year.bases.tobytes()] = _reduced_basis(start @ response @ start.T) @ start
         weights = np.vstack((weights, sums[np.count_nonzero(sums, axis=1) > 1]))
         lengths = ((weights[:, chosen] @ response) * weights[:, chosen]).sum(axis=1)
         stiffness = np.divide(0.5, lengths, out=np.zeros(len(lengths)), where=lengths > 0)
@@ -88,7 +90,7 @@ def _reduced_basis(form: Floats) -> Floats:
     root = np.sqrt(np.maximum(values, 1e-8 * values.max()))[:, None] * vectors.T
     size = len(form)
     # A row holds a vector in Gram-Schmidt coordinates, then its whole weights.
-    rows = np.hstack((np.linalg.qr(root, mode="r").T, np.eye(size)))
+    rows = np.hstack((np.linalg.qr(root).R.T, np.eye(size)))
     k = 1
     while k < size:
         if times := round(rows[k, k - 1] / rows[k - 1, k - 1]):

@@ -15,9 +15,6 @@ from aerovia.network.totals import totals_to_branch_on
 from aerovia.network.year import Prices, Year
 
 _WHOLE = 1e-6
-# The arcs that a model starts with, as a share of a typical seat's cost.
-_ROOT_WINDOW = 0.08
-_TREE_WINDOW = 0.02
 # Until a total has been branched on, its estimate counts as much as a branch that moved it this far.
 _PRIOR = 0.1
 # Following a child is cheap and finds plans, but proves less. It goes on through these shares of the gap.
@@ -43,13 +40,20 @@ class _Node:
 
 
 class FleetTree:
-    def __init__(self, year: Year, is_open: Bools, seed: Prices, stop: Callable[[], bool]) -> None:
-        """Solves the root, starting from prices for all the year's bases."""
+    def __init__(
+        self,
+        year: Year,
+        is_open: Bools,
+        seed: Prices,
+        lattices: dict[bytes, Floats],
+        stop: Callable[[], bool],
+    ) -> None:
+        """Solves the root, starting from prices for all the year's bases. All trees share `lattices`."""
         self.is_open = is_open
         self.plan: YearPlan | None = None
         self.turns = self.solves = 0
         self.root: Relaxed | None = None
-        self._whole_year, self._stop = year, stop
+        self._whole_year, self._lattices, self._stop = year, lattices, stop
         self._shape = len(year.bases), year.types
         self._open: list[_Node] = []
         self._closed_bound = math.inf
@@ -59,9 +63,7 @@ class FleetTree:
         if not len(year.units):
             self.plan = plan_for(part, np.zeros(part.cost.shape), self._shape)
             return
-        model = YearModel(
-            part, Prices(seed.time[is_open[year.base_of_fleet]], seed.seat[is_open]), _ROOT_WINDOW
-        )
+        model = YearModel(part, Prices(seed.time[is_open[year.base_of_fleet]], seed.seat[is_open]))
         self.root = model.relax(lambda cost, bound: cost - bound <= 1e-6 * cost or stop())
         if self.root:
             self._keep(
@@ -99,7 +101,7 @@ class FleetTree:
     def sketch(self) -> None:
         """A plan in a few solves, by rounding every fleet up."""
         if self.root and not self.turns and not self._stop():
-            model = YearModel(self._whole_year.only(self.is_open), self.root.prices, _TREE_WINDOW)
+            model = YearModel(self._whole_year.only(self.is_open), self.root.prices)
             self.consider(round_fleet_up(model, self._shape))
 
     def take_turn(self, gap: float, seconds_left: float, for_plans: bool) -> None:
@@ -131,11 +133,11 @@ class FleetTree:
         assert self.root is not None
         year = self._whole_year.only(self.is_open)
         if not self.turns:
-            self._totals = totals_to_branch_on(year, self.root.prices, self.root.fleet)
+            self._totals = totals_to_branch_on(year, self.root.prices, self.root.fleet, self._lattices)
             # By side and total: what branching gained, and over what distance.
             self._gained = _PRIOR * np.array([self._totals.stiffness] * 2)
             self._moved = np.full(self._gained.shape, _PRIOR)
-        self._model = YearModel(year, self.root.prices, _TREE_WINDOW, self._totals.weights)
+        self._model = YearModel(year, self.root.prices, self._totals.weights)
         if not self.turns and self._totals.least.max() > 0:
             self._keep(self._solve(self._model, None, self._open.pop().bound))
         return self._model
@@ -218,7 +220,7 @@ class FleetTree:
     def _solve_exactly(self, year: Year, node: _Node, seconds_left: float) -> None:
         """Hands a node to HiGHS with whole seats, for twice as long each time."""
         assert self.root is not None
-        model = YearModel(year, self.root.prices, 0, self._totals.weights)
+        model = YearModel(year, self.root.prices, self._totals.weights)
         model.limit_totals(*self._limits(node.branches))
         bound, seats, ended = model.solve_whole(
             self._tolerance / 2, min(node.exact_s, seconds_left), self._stop

@@ -191,7 +191,7 @@ def _least_within_most(path: str, least: int, most: int | None, findings: Findin
 
 
 def _demand(problem: NetworkProblem, units: dict[str, int], findings: Findings) -> dict[int, int]:
-    """Returns the seats listed for each year. The table can have millions of rows: a sound one costs little."""
+    """Returns the seats listed for each year. There can be millions of rows: a sound one costs little."""
     totals: dict[int, int] = defaultdict(int)
     seen: dict[tuple[str, str], set[int]] = defaultdict(set)
     crewed = {unit.unit for unit in problem.units if unit.HasField("people_on_board")}
@@ -227,7 +227,7 @@ def _calendar_year(path: str, year: int, findings: Findings) -> bool:
 
 
 def _horizon(problem: NetworkProblem, totals: dict[int, int], findings: Findings) -> None:
-    given = [field for field in ("first_year", "last_year") if problem.HasField(field)]  # type: ignore[arg-type]
+    given = [field for field in ("first_year", "last_year") if problem.HasField(field)]
     sound = [_calendar_year(field, getattr(problem, field), findings) for field in given]
     if not all(sound) or (problem.demand and not totals):
         return
