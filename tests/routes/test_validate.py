@@ -89,6 +89,7 @@ def test_a_fault_names_its_place_and_cause(settings, field, cause):
         ({"hours": {"AB": 1, "BC": 1}, "max_legs": 1}, "demand[2]", "from 'A' to 'C', nor for 1 more"),
         ({"hours": {"AB": 55, "AC": 1}}, "flight_times[0].hours", "minutes"),
         ({"aircraft": [{**JET, "range_km": 5, "speed_kt": 400}]}, "aircraft[0].range_km", "cannot fly"),
+        ({"aircraft": [{**JET, "speed_kt": 850}]}, "aircraft[0].speed_kt", "km/h"),
         ({**LISTED, "max_legs": 1}, "max_legs", "no effect"),
         ({**LISTED, "airports": {"B": {"allows_connections": False}}}, "routes[0]", "no connections"),
         ({**LISTED, "hours": {"AB": 1, "BC": 1}}, "routes[1]", "no time"),

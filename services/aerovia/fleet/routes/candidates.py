@@ -69,7 +69,7 @@ class Candidates:
         """By type and airport, how many more routes must start there than end."""
         return room.resources[self.balance_rows].reshape(len(self.seats), -1)
 
-    def within_demand(self, which: Ints, offered: Ints) -> Ints:
+    def within_demand(self, which: Ints, offered: Ints, room: Room) -> Ints:
         """Passengers for the seats offered on each ride, first come first served, up to each demand limit."""
         limits = self.limit_of[self.pairs[which]].ravel()
         order = np.argsort(limits, kind="stable")
@@ -77,7 +77,7 @@ class Candidates:
         before = np.cumsum(seats) - seats
         before -= before[np.searchsorted(limits, limits)]
         passengers = np.empty_like(seats)
-        passengers[order] = np.clip(self.room.demand[limits] - before, 0, seats)
+        passengers[order] = np.clip(room.demand[limits] - before, 0, seats)
         return passengers.reshape(offered.shape)
 
     def most_flights(self, which: Ints, room: Room) -> Ints:

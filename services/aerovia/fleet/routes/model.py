@@ -6,10 +6,11 @@ import numpy as np
 from ortools.sat.python import cp_model
 from scipy import sparse
 
-from aerovia.fleet.cpsat import Values
+from aerovia.fleet import cpsat
 from aerovia.fleet.routes.candidates import Candidates, Room
 from aerovia.fleet.routes.figures import Floats, Ints
 from aerovia.fleet.routes.flights import Flights
+from aerovia.solving.run import Run
 
 Variables = Sequence[cp_model.IntVar]
 weighted = cp_model.LinearExpr.weighted_sum
@@ -27,31 +28,35 @@ class Choice:
     spared a variable for the passengers of every ride.
     """
 
-    def __init__(self, flights: Flights, room: Room, most: Floats | None = None) -> None:
-        self.model = cp_model.CpModel()
+    def __init__(self, flights: Flights, room: Room) -> None:
+        self._model = cp_model.CpModel()
         self._flights, self._room = flights, room
         possible = flights.candidates.most_flights(flights.which, room)
-        wanted = self._fillable() if most is None else most
-        self._most = np.maximum(np.minimum(possible, wanted), flights.times)
+        self._most = np.maximum(np.minimum(possible, self._fillable()), flights.times)
         self._terms: list[tuple[cp_model.IntVar, float]] = []
         self._hinted = flights.times.any()
         self._times = list(map(self._count, self._most, flights.values, flights.times))
-        keep_slots_fleet_and_balance(self.model, flights.candidates, flights.which, self._times, room)
+        keep_slots_fleet_and_balance(self._model, flights.candidates, flights.which, self._times, room)
         self._keep_demand()
         scale = _LARGEST_WORTH / (max((abs(worth) for _, worth in self._terms), default=0) or 1)
         whole = [round(worth * scale) for _, worth in self._terms]
-        self.model.maximize(weighted([variable for variable, _ in self._terms], whole))
+        self._model.maximize(weighted([variable for variable, _ in self._terms], whole))
 
-    def chosen(self, values: Values) -> Flights:
-        """The flights as offered: `seating.settled` turns them into a plan."""
-        flights = self._flights.flown(values[: len(self._flights)])
-        return flights[flights.times > 0]
+    def best(self, run: Run, seconds: float, seed: int = 0) -> tuple[Flights | None, bool]:
+        """The best choice found on one thread, for `seating.settled`, and whether it is the best there is."""
+        result = cpsat.solve(
+            self._model, run, seconds=seconds, workers=1, linearization_level=2, random_seed=seed
+        )
+        if result.values is None:
+            return None, False
+        flights = self._flights.flown(result.values[: len(self._flights)])
+        return flights[flights.times > 0], result.optimal
 
     def _count(self, most: float, worth: float, hint: float) -> cp_model.IntVar:
-        variable = self.model.new_int_var(0, int(most), "")
+        variable = self._model.new_int_var(0, int(most), "")
         self._terms.append((variable, worth))
         if self._hinted:
-            self.model.add_hint(variable, int(hint))
+            self._model.add_hint(variable, int(hint))
         return variable
 
     def _fillable(self) -> Floats:
@@ -70,7 +75,7 @@ class Choice:
             if candidates.fixed_loads is None:
                 unfilled = max(0, int(loads @ self._flights.times[columns]) - demand)
                 carried -= self._count(surplus, -candidates.worth[limit], unfilled)
-            self.model.add(carried <= demand)
+            self._model.add(carried <= demand)
 
 
 def keep_slots_fleet_and_balance(

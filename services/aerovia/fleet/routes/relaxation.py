@@ -11,6 +11,7 @@ from aerovia.fleet.routes.flights import Flights
 from aerovia.fleet.routes.pdhg import Rows, approach_optimum
 from aerovia.fleet.routes.pricing import Prices, Pricing
 from aerovia.fleet.routes.pull import Pull
+from aerovia.solving.run import Run
 
 _STEPS = 110
 # Columns flown less than the first are spare; those flown more than the second measure the plan's size.
@@ -97,6 +98,12 @@ class Relaxation:
         if cut and self.candidates.fixed_loads is None:
             cuts = cuts[cuts.prices > 0].with_violated(self.columns, self.room.demand)
         return replace(self, columns=columns, prices=replace(self.prices, cuts=cuts)).solved(steps)
+
+    def refined_for(self, rounds: int, run: Run) -> "Relaxation":
+        stage = self
+        for _ in range(rounds):
+            stage = stage if run.should_stop() else stage.refined()
+        return stage
 
     def likeliest(self, count: int, in_use: float) -> Flights:
         """The columns flown more than `in_use` times, and the `count` others that would lose the least."""

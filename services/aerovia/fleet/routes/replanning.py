@@ -5,7 +5,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from aerovia.fleet.routes.choosing import choose
 from aerovia.fleet.routes.figures import Ints
 from aerovia.fleet.routes.flights import Flights
 from aerovia.fleet.routes.model import Choice
@@ -47,11 +46,10 @@ class Replanner:
         freed, kept = plan[order[:size]], plan[order[size:]]
 
         part = relaxation.including(freed.flown(0)).within(kept.room_left())
-        for _ in range(_ROUNDS):
-            part = part if self._run.should_stop() else part.refined()
+        part = part.refined_for(_ROUNDS, self._run)
         pool = part.likeliest(_SPARE_PER_FLIGHT * size, _IN_USE).flown(0) + freed
         seed = int(self.rng.integers(2**31))
-        chosen, optimal = choose(Choice(pool, part.room), self._run, _CHOOSING_S * effort, seed)
+        chosen, optimal = Choice(pool, part.room).best(self._run, _CHOOSING_S * effort, seed)
 
         resized = self._size[guided] * (_GROWTH if optimal else _SHRINKAGE)
         self._size[guided] = min(max(resized, _LEAST_SIZE), len(plan) + _FIRST_SIZE)
@@ -70,8 +68,7 @@ class Replanner:
         penalty[flights.which] = pull * relaxation.takings * self.rng.uniform(0.5, 1.5, len(seen))
         guide = replace(relaxation, columns=relaxation.columns.flown(0)).including(flights)
         guide = guide.within(plan[unseen].room_left()).pulled(flights.by_candidate(), penalty).solved()
-        for rounds in range(_ROUNDS - 1):
-            guide = guide if self._run.should_stop() else guide.refined(cut=rounds == 0)
+        guide = guide.refined_for(_ROUNDS - 1, self._run)
 
         which, times, passengers = (guide.columns + flights.flown(-flights.times)).sums()
         moved = np.zeros(len(plan.candidates))

@@ -13,13 +13,13 @@ from aerovia.fleet import cpsat
 from aerovia.fleet.routes.answer import answer
 from aerovia.fleet.routes.bound import Bounding
 from aerovia.fleet.routes.candidates import Candidates, candidates_of
-from aerovia.fleet.routes.choosing import balanced, rounded_up
 from aerovia.fleet.routes.dive import dive
 from aerovia.fleet.routes.exact import Exact, Legs, Whole
 from aerovia.fleet.routes.figures import network_of
 from aerovia.fleet.routes.incumbent import Incumbent
 from aerovia.fleet.routes.relaxation import Relaxation
 from aerovia.fleet.routes.replanning import Replanner
+from aerovia.fleet.routes.rounding import rounded
 from aerovia.fleet.routes.seating import settled
 from aerovia.solving.run import Run
 from aerovia.v1.routes_pb2 import RoutesProblem
@@ -27,7 +27,7 @@ from aerovia.v1.routes_pb2 import RoutesProblem
 # Candidates: so few that CP-SAT gets the first word, and the most that it is ever given at once.
 _FEW, _MOST_FOR_EXACT = 200, 3000
 _FIRST_WORD_S = 0.6
-_ROUNDS_TO_FIRST_PLAN, _FIRST_PLAN_S = 8, 1.0
+_ROUNDS_BETWEEN_PLANS = 8
 _MOST_ROUNDS_TO_DIVE = 70
 _SETTLED_FOR_DIVE, _SETTLED = 1e-3, 2e-5
 # Shares of the time limit.
@@ -80,14 +80,14 @@ class _Search:
             list(threads.map(guarded, self._planners))
 
     def _relax(self) -> None:
-        """Brings the relaxation near enough to its optimum to dive from, and rounds a first plan early."""
+        """Brings the relaxation near enough to its optimum to dive from, with rough plans on the way."""
         bounding, run = self._bounding, self._run
         while bounding.rounds < _MOST_ROUNDS_TO_DIVE and not self._should_stop():
             bounding.tighten()
             late = run.seconds > _RELAXING * run.limits.time_limit_s
-            if run.plan is None and (late or bounding.rounds % _ROUNDS_TO_FIRST_PLAN == 0):
-                self._best.offer(balanced(rounded_up(bounding.relaxation), run, _FIRST_PLAN_S))
-            if bounding.has_settled(_SETTLED_FOR_DIVE) or (late and bounding.rounds >= _ROUNDS_TO_FIRST_PLAN):
+            if late or bounding.rounds % _ROUNDS_BETWEEN_PLANS == 0:
+                self._best.offer(rounded(bounding.relaxation.columns))
+            if bounding.has_settled(_SETTLED_FOR_DIVE) or (late and bounding.rounds >= _ROUNDS_BETWEEN_PLANS):
                 return
 
     def _dive(self, relaxation: Relaxation, planner: Replanner) -> None:
@@ -100,7 +100,8 @@ class _Search:
                 while run.seconds < until and not (self._should_stop() or bounding.has_settled(_SETTLED)):
                     bounding.tighten()
                 return
-        self._best.offer(dive(relaxation, run, planner.rng, seconds))
+        for plan in dive(relaxation, run, planner.rng, seconds):
+            self._best.offer(plan)
 
     def _improve(self, relaxation: Relaxation, stage: int, planner: Replanner) -> None:
         """Goes on until no thread has found a better plan for a while. Later stages try harder."""

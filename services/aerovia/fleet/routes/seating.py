@@ -1,4 +1,4 @@
-"""Two linear programmes that finish a plan: who rides its flights, and which flights it can do without."""
+"""The linear programmes that finish a plan: who rides its flights, and which flights it does without."""
 
 import highspy
 import numpy as np
@@ -18,11 +18,23 @@ def settled(flights: Flights) -> Flights:
     if candidates.fixed_loads is not None or not len(which):
         return Flights.seated(candidates, which, times, offered)
     pairs = candidates.pairs[which]
-    options = _best_passengers(candidates, which, times), candidates.within_demand(which, offered)
+    options = (
+        _best_passengers(candidates, which, times),
+        candidates.within_demand(which, offered, candidates.room),
+    )
     passengers = max(options, key=lambda option: (option * candidates.worth[pairs]).sum())
     return Flights.seated(
         candidates, which, _flights_needed(candidates, which, times, passengers), passengers
     )
+
+
+def best_circuits(flights: Flights) -> Flights:
+    """The most valuable part of `flights` that is balanced."""
+    if not len(flights):
+        return flights
+    most = flights.times.astype(int)
+    times = _cheapest_circuits(flights.candidates, flights.which, -flights.values, np.zeros_like(most), most)
+    return flights.flown(times)[times > 0]
 
 
 def _best_passengers(candidates: Candidates, which: Ints, times: Ints) -> Ints:
@@ -43,14 +55,19 @@ def _best_passengers(candidates: Candidates, which: Ints, times: Ints) -> Ints:
 
 
 def _flights_needed(candidates: Candidates, which: Ints, times: Ints, passengers: Ints) -> Ints:
-    """Drops the circuits that carry nobody. This is a network flow, so its optimum is whole."""
+    """Drops the circuits that carry nobody."""
     fullest = (passengers @ on_board(candidates.most_legs)).max(axis=1)
     needed = -(-fullest // candidates.seats[candidates.aircraft[which]])
     if (times - needed).sum() < 2:
         return times
+    return _cheapest_circuits(candidates, which, candidates.hours[which], needed, times)
+
+
+def _cheapest_circuits(candidates: Candidates, which: Ints, costs: Floats, least: Ints, most: Ints) -> Ints:
+    """Balanced flights. This is a network flow, so its optimum is whole."""
     balance = candidates.usage[which][:, candidates.balance_rows].T
     level = np.zeros(balance.shape[0])
-    return _minimise(candidates.hours[which], balance, (level, level), (needed, times)).round().astype(int)
+    return _minimise(costs, balance, (level, level), (least, most)).round().astype(int)
 
 
 def _minimise(

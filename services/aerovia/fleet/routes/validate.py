@@ -26,6 +26,7 @@ MAX_RIDES = 10_000_000
 # The solution counts passengers and seats in 32 bits.
 MAX_PASSENGERS = 2_000_000_000
 _LONGEST_LEG_H = 24
+_FASTEST_KT = 600
 _ENDS = "origin", "destination"
 
 
@@ -83,6 +84,8 @@ def _validate_aircraft(problem: RoutesProblem, findings: Findings) -> dict[str, 
         findings.require(path, row, "count", "seats", "cost_per_hour")
         findings.positive(path, row, "seats", "speed_kt", "range_km", "block_hours")
         findings.at_most(f"{path}.seats", row.seats, MAX_SEATS, "seats")
+        if row.speed_kt > _FASTEST_KT:
+            findings.warn(f"{path}.speed_kt", f"no airliner averages {row.speed_kt:g} kt; is this km/h?")
     return findings.names("aircraft", problem.aircraft, "aircraft")
 
 
