@@ -57,10 +57,12 @@ def _is_legal(problem: TankeringProblem, leg: TankeringLeg, takeoff: Array, land
     legal &= takeoff <= min(aircraft.max_takeoff_kg - zero_fuel, leg.max_takeoff_fuel_kg or math.inf)
     legal &= landing <= (aircraft.max_landing_kg or math.inf) - zero_fuel
     if aircraft.envelope:
-        samples = np.arange(0, aircraft.tank_kg + 1, _BALANCE_STEP_KG)
+        # A notch is narrowest at a corner, where it may fit between even samples.
+        corners = [corner.mass_kg - zero_fuel for corner in aircraft.envelope]
+        samples = np.union1d(np.arange(0, aircraft.tank_kg + 1, _BALANCE_STEP_KG), corners)
         outside_before = np.concatenate([[0], np.cumsum(~is_balanced(problem, leg, samples))])
-        first, last = np.floor(landing / _BALANCE_STEP_KG), np.ceil(takeoff / _BALANCE_STEP_KG) + 1
-        first, last = (np.clip(index, 0, len(samples)).astype(int) for index in (first, last))
+        first = np.maximum(np.searchsorted(samples, landing) - 1, 0)
+        last = np.minimum(np.searchsorted(samples, takeoff) + 1, len(samples))
         legal &= outside_before[first] == outside_before[last]
     return legal
 

@@ -110,6 +110,8 @@ def test_a_fault_names_its_field_and_cause(case, path, value, field, cause):
         ("jet", "legs[0].max_landing_kg", 70_000, "", "above the aircraft's own limit"),
         ("route", "flight_rules", "FLIGHT_RULES_VFR_DAY", "legs[0].alternate", "has no effect"),
         ("route", "legs[0].loads_kg", {"rear": 150, "aft bag": 45}, "legs[0]", "with no fuel"),
+        ("route", "aircraft.fuel_arm_m", 94.9, "", "check the units"),
+        ("route", "aircraft.stations[0].arm_m", 22.5, "", "check the units"),
         ("route", "aircraft.cruise.speed_kt", 340, "legs[0]", "compressibility"),
     ],
 )

@@ -30,6 +30,7 @@ def warn_of_doubts(trip: Trip, findings: Findings) -> None:
     problem = trip.problem
     _doubt_density(problem.aircraft, findings)
     _doubt_proportions(problem.aircraft, findings)
+    _doubt_arms(problem, findings)
     _doubt_prices(problem, findings)
     if problem.HasField("co2_factor") and not 2.5 <= problem.co2_factor <= 3.5:
         findings.warn("co2_factor", f"is {problem.co2_factor:g}, but jet fuel gives 3.16 times its mass")
@@ -71,6 +72,28 @@ def _doubt_proportions(aircraft: pb.TankeringAircraft, findings: Findings) -> No
                 f"aircraft.{field}",
                 f"is {share:.1%} of the greatest take-off mass, where {least:.1%} to {most:.0%} is usual; "
                 "check the units of both",
+            )
+
+
+def _doubt_arms(problem: pb.TankeringProblem, findings: Findings) -> None:
+    aircraft = problem.aircraft
+    if not aircraft.HasField("empty_arm_m"):
+        return
+    length_m = aircraft.max_takeoff_kg ** (1 / 3)
+    arms = [("fuel_arm_m", aircraft.fuel_arm_m)] * aircraft.HasField("fuel_arm_m")
+    arms += [
+        (f"stations[{i}].arm_m", row.arm_m)
+        for i, row in enumerate(aircraft.stations)
+        if row.HasField("arm_m")
+    ]
+    arms += [(f"envelope[{i}].arm_m", row.arm_m) for i, row in enumerate(aircraft.envelope)]
+    for field, arm_m in arms:
+        # An aircraft is about as many metres long as the cube root of its mass in kg.
+        if (distance_m := abs(arm_m - aircraft.empty_arm_m)) > length_m:
+            findings.warn(
+                f"aircraft.{field}",
+                f"is {arm(problem, distance_m)} from the empty aircraft's arm, which is more than such an "
+                "aircraft is long; check the units of both",
             )
 
 
