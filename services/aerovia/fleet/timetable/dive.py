@@ -4,66 +4,61 @@ import math
 
 import numpy as np
 
-from aerovia.fleet.timetable.figures import Ints, Mask, Plan
-from aerovia.fleet.timetable.network import Network
+from aerovia.fleet import cpsat
+from aerovia.fleet.timetable.figures import AircraftPrice, Day, Mask, Plan
+from aerovia.fleet.timetable.model import LEAN_SEARCH, Model
+from aerovia.fleet.timetable.network import build_network
 from aerovia.fleet.timetable.relaxation import Relaxation, Relaxed
 from aerovia.solving.run import Run
 
-_WHOLE = 1e-5
+_WHOLE = 1 - 1e-4
+# The share of the split flights that one step settles.
 _STEP = 0.08
-_SETBACK = 0.03
-LOG = False
+# CP-SAT settles the last flights, since it can go back on a choice.
+_LAST_FLIGHTS = 200
+_LAST_S = 1.5
 
 
-def dive(relaxation: Relaxation, run: Run, seconds: float, floor: float = -math.inf) -> Plan | None:
-    """A plan of the network, which may miss aircraft if the network lets it. None if it falls to `floor`.
+def dive(day: Day, choices: Mask, price: AircraftPrice, run: Run) -> Plan | None:
+    """A plan among these choices, which may miss aircraft. None if the dive finds none that balances.
 
-    Flights that are already whole are held, which keeps each step small. When a step costs much, they are
-    let go; if that does not help, the step is halved, and a single choice is tried the other way. After
-    `seconds`, any step that has a solution is taken.
+    Each step settles the flights that are already whole, and the surest of the others. A step after which the
+    types cannot balance is tried again with a single flight, and then with that flight the other way.
     """
-    network, deadline = relaxation.network, run.seconds + seconds
-    setback = _SETBACK * -network.profit[-1]
-    decided = np.zeros(network.choices, dtype=bool)
-    now = relaxation.corner()
-    while now and now.profit > floor:
-        step = _surest_split_choices(now)
-        if LOG:
-            print(round(run.seconds, 1), len(step), round(now.profit), round(now.missing, 2))
-        if not len(step):
-            return network.plan(now.values)
-        good_enough = max(floor, now.profit - setback) if run.seconds < deadline else -math.inf
-        held = _rivals(network, np.flatnonzero(now.shares > 1 - _WHOLE))
-        after = relaxation.corner(decided | held | _rivals(network, step))
-        if _profit(after) <= good_enough:
-            after = relaxation.corner(decided | _rivals(network, step))
-        while _profit(after) <= good_enough and len(step) > 1:
-            step = step[: len(step) // 3 or 1]
-            after = relaxation.corner(decided | _rivals(network, step))
-        shut = _rivals(network, step)
-        if _profit(after) <= good_enough:
-            itself = np.arange(network.choices) == step[0]
-            if _profit(otherwise := relaxation.corner(decided | itself)) > _profit(after):
-                after, shut = otherwise, itself
-        decided |= shut
-        now = after
-    return None
+    relaxed, finish = _relax(day, choices, price, run), None
+    while relaxed:
+        shares = relaxed.shares
+        plan, sureness = relaxed.network.plan(relaxed.values), shares.max(axis=1)
+        is_open = choices.sum(axis=1) > 1
+        split = np.flatnonzero(is_open & (sureness < _WHOLE))
+        if not len(split):
+            return _better(day, price, plan, finish)
+        if finish is None and is_open.sum() <= _LAST_FLIGHTS:
+            network = relaxed.network
+            found = cpsat.solve(Model(network).cp, run, seconds=_LAST_S, workers=1, **LEAN_SEARCH)
+            finish = None if found.values is None else network.plan(found.values)
+            if found.optimal:
+                return finish
+
+        surest = split[np.argsort(-sureness[split], kind="stable")][: math.ceil(_STEP * len(split))]
+        surest = surest[: max(1, np.count_nonzero(sureness[surest] > 0.51))]
+        favourite, whole = day.choices_of(shares.argmax(axis=1)), sureness >= _WHOLE
+        first = (day.flights == surest[0])[:, None]
+        for shut in (
+            (whole | np.isin(day.flights, surest))[:, None] & ~favourite,
+            first & ~favourite,
+            first & favourite,
+        ):
+            if relaxed := _relax(day, choices & ~shut, price, run):
+                choices = choices & ~shut
+                break
+    return finish
 
 
-def _surest_split_choices(relaxed: Relaxed) -> Ints:
-    shares = relaxed.shares
-    split = np.flatnonzero((shares > _WHOLE) & (shares < 1 - _WHOLE))
-    surest = split[np.argsort(-shares[split], kind="stable")][: math.ceil(_STEP * len(split) / 2.3)]
-    # Two choices above a half cannot be for one flight.
-    return surest[: max(1, np.count_nonzero(shares[surest] > 0.5 + _WHOLE))]
+def _relax(day: Day, choices: Mask, price: AircraftPrice, run: Run) -> Relaxed | None:
+    return Relaxation(build_network(day, choices, price), run).corner()
 
 
-def _rivals(network: Network, choices: Ints) -> Mask:
-    """The other choices of the same flights."""
-    rivals = np.isin(network.flight, network.flight[choices])
-    rivals[choices] = False
-    return rivals
-
-
-def _profit(relaxed: Relaxed | None) -> float:
-    return relaxed.profit if relaxed else -math.inf
+def _better(day: Day, price: AircraftPrice, plan: Plan, other: Plan | None) -> Plan:
+    plans = [plan] if other is None else [plan, other]
+    return max(plans, key=lambda it: day.profit_of(it) + price.of(day.spare(it)))

@@ -11,7 +11,7 @@ from ortools.sat.python import cp_model
 from aerovia.fleet import cpsat
 from aerovia.fleet.timetable.clock import DAY_MIN, format_time
 from aerovia.fleet.timetable.dive import dive
-from aerovia.fleet.timetable.figures import UNFLOWN, Day, Ints, Plan
+from aerovia.fleet.timetable.figures import UNFLOWN, AircraftPrice, Day, Ints, Plan
 from aerovia.fleet.timetable.model import Model
 from aerovia.fleet.timetable.network import build_network
 from aerovia.fleet.timetable.relaxation import Relaxation
@@ -128,12 +128,13 @@ def _unbalanced_types(problem: TimetableProblem, day: Day, run: Run) -> str:
 
 def _missing_aircraft(problem: TimetableProblem, day: Day, run: Run) -> str:
     """Finds the fewest aircraft to add: at least so many by the relaxation, and enough by a plan."""
-    network = build_network(replace(day, profit=np.zeros_like(day.profit)), day.allowed, missing_price=1.0)
+    day = replace(day, profit=np.zeros_like(day.profit))
+    network = build_network(day, day.allowed, AircraftPrice(1.0))
     relaxation = Relaxation(network, run)
     least = pooled_shortfall(day)
     if relaxed := relaxation.centre():
         least = max(least, math.ceil(-relaxed.bound - 1e-6))
-    plan = dive(relaxation, run, seconds=_PATIENCE_S) if least else None
+    plan = dive(day, day.allowed, AircraftPrice(1.0), run) if least else None
     if plan is None or day.missing(plan).sum() > least:
         model, bounds = Model(network, plan), [0.0]
         found = cpsat.solve(model.cp, run, seconds=_PATIENCE_S, on_bound=bounds.append, linearization_level=2)

@@ -21,6 +21,18 @@ UNFLOWN = -1
 
 
 @dataclass(frozen=True)
+class AircraftPrice:
+    """While a plan is in the making: what each missing aircraft costs, and what each spare one is worth."""
+
+    missing: float
+    spare: float = 0.0
+
+    def of(self, spare: Ints) -> float:
+        """`spare` is by type, and negative where aircraft are missing."""
+        return float(np.where(spare < 0, self.missing, self.spare) @ spare)
+
+
+@dataclass(frozen=True)
 class Day:
     daily: bool
     times: Times
@@ -79,9 +91,12 @@ class Day:
             [self.aircraft_needed(np.flatnonzero(plan == kind), turn) for kind, turn in enumerate(self.turn)]
         )
 
+    def spare(self, plan: Plan) -> Ints:
+        return self.count - self.aircraft_used(plan)
+
     def missing(self, plan: Plan) -> Ints:
         """Aircraft of each type that the plan needs and the fleet lacks."""
-        return np.maximum(self.aircraft_used(plan) - self.count, 0)
+        return np.maximum(-self.spare(plan), 0)
 
     def balances(self, plan: Plan) -> bool:
         kinds = range(len(self.count)) if self.daily else ()

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aerovia.fleet.timetable.answer import Answers
-from aerovia.fleet.timetable.figures import Day, Ints, Plan
+from aerovia.fleet.timetable.figures import AircraftPrice, Day, Ints, Plan
 from aerovia.solving.run import Run
 
 # Building and checking an answer takes as long as a small neighbourhood, so a burst of them is thinned.
@@ -20,10 +20,14 @@ class Candidate:
 
     plan: Plan
     profit: float
-    missing: Ints
+    spare: Ints
 
-    def merit(self, missing_price: float) -> float:
-        return self.profit - missing_price * int(self.missing.sum())
+    @property
+    def missing(self) -> Ints:
+        return np.maximum(-self.spare, 0)
+
+    def merit(self, price: AircraftPrice | None) -> float:
+        return self.profit + (price.of(self.spare) if price else 0.0)
 
 
 class Incumbent:
@@ -40,7 +44,7 @@ class Incumbent:
         day = self._day
         if plan is None or not (day.allowed[day.flights, plan].all() and day.balances(plan)):
             return None
-        candidate = Candidate(plan, day.profit_of(plan), day.missing(plan))
+        candidate = Candidate(plan, day.profit_of(plan), day.spare(plan))
         with self._lock:
             if not np.any(candidate.missing) and (self.best is None or candidate.profit > self.best.profit):
                 self.best = candidate

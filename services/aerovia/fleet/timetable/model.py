@@ -1,5 +1,7 @@
 """A network as a CP-SAT model."""
 
+from typing import Any
+
 import numpy as np
 from ortools.sat.python import cp_model
 
@@ -10,6 +12,16 @@ from aerovia.fleet.timetable.network import Network
 _USUAL_SCALE = 6000.0
 # Sums up to here are exact in floating point, in which CP-SAT reports them.
 _LARGEST_SUM = 2.0**52
+# The relaxation is tight, so CP-SAT does best to solve all of it at once and spend little on anything else.
+LEAN_SEARCH: dict[str, Any] = {
+    "linearization_level": 2,
+    "add_lp_constraints_lazily": False,
+    "root_lp_iterations": 100_000,
+    "cut_level": 0,
+    "cp_model_probing_level": 0,
+    "symmetry_level": 0,
+    "max_presolve_iterations": 1,
+}
 
 
 class Model:

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import sparse
 
-from aerovia.fleet.timetable.figures import Day, Floats, Ints, Mask, Plan
+from aerovia.fleet.timetable.figures import UNFLOWN, AircraftPrice, Day, Floats, Ints, Mask, Plan
 
 
 @dataclass(frozen=True)
@@ -41,119 +41,152 @@ class Network:
         plan[self.flight[chosen]] = self.kind[chosen]
         return plan
 
-    def by_flight_and_type(self, values: Floats, elsewhere: float) -> Floats:
-        table = np.full((len(self.settled), self.types + 1), elsewhere, dtype=float)
+    def by_flight_and_type(self, values: Floats) -> Floats:
+        table = np.zeros((len(self.settled), self.types + 1))
         table[self.flight, self.kind] = values[: self.choices]
         return table
 
 
 @dataclass(frozen=True)
 class _Nodes:
-    # By flown choice: the nodes that it leaves and enters (-1 for none), and the midnights that it spans.
+    # By choice: the nodes that it leaves and enters (-1 for none), and the midnights that it spans.
     leaves: Ints
     enters: Ints
     midnights: Ints
-    # By node.
+    # By node: its type, whether it starts a line, and the aircraft that settled flights bring to it.
     kind: Ints
     first: Mask
-    following: Ints
+    supply: Ints
+    # By type: aircraft that settled flights keep busy, or waiting, at midnight.
+    taken: Ints
 
 
-def build_network(day: Day, choices: Mask, missing_price: float | None = None) -> Network:
-    """With a `missing_price`, a type may use aircraft that it does not have, at that price each."""
+def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None) -> Network:
+    """With a `price`, a type may use aircraft that it does not have."""
     types = len(day.count)
     flight, kind = np.nonzero(choices)
-    kind[kind == types] = -1
+    kind[kind == types] = UNFLOWN
     is_open = choices.sum(axis=1)[flight] > 1
-    flown = np.flatnonzero(kind >= 0)
-    nodes = _merge_into_nodes(day, flight[flown], kind[flown])
-
-    by_choice = sparse.vstack(
-        [
-            _one_type_each(flight, is_open),
-            _entries(nodes.enters, flown, 1, (len(nodes.kind), len(flight)))
-            - _entries(nodes.leaves, flown, 1, (len(nodes.kind), len(flight))),
-            _entries(kind[flown], flown, nodes.midnights, (types, len(flight))),
-        ],
-        format="csc",
-    )
-    covers = by_choice.shape[0] - len(nodes.kind) - types
-    ground, ground_kind = _ground_arcs(day, nodes, covers)
-    spare = _entries(
-        covers + len(nodes.kind) + np.arange(types), np.arange(types), 1, (ground.shape[0], types)
-    )
-    matrix = sparse.hstack([by_choice[:, is_open], ground, spare, -spare], format="csr")
-    matrix.eliminate_zeros()
-
-    target = np.concatenate([np.ones(covers, dtype=int), np.zeros_like(nodes.kind), day.count])
-    most_needed = np.bincount(kind[flown], nodes.midnights + 1, minlength=types).astype(int)
-    missing = np.zeros_like(day.count) if missing_price is None else most_needed
-    on_ground = np.minimum(day.count + missing, most_needed)[ground_kind]
+    nodes = _merge_into_nodes(day, flight, kind)
+    flown = kind != UNFLOWN
+    most_needed = _totals(kind[flown], nodes.midnights[flown] + 1, types)
+    missing = np.zeros_like(day.count) if price is None else most_needed
     settled = np.zeros_like(day.origin)
     settled[flight] = kind
-    profit = day.profit[flight, kind]
+    settled_profit = float(day.profit[flight, kind][~is_open].sum())
+
+    nodes = _fold_settled_flights(day, nodes, kind, is_open)
+    flight, kind = flight[is_open], kind[is_open]
+    one_type_each, size = _one_type_each(flight), len(nodes.kind)
+    balance = _columns(nodes.enters, size) - _columns(nodes.leaves, size)
+    ground_balance, ground_at_midnight, ground_kind = _ground_arcs(day, nodes)
+    each_type = _columns(np.arange(types), types)
+    matrix = sparse.block_array(
+        [
+            [one_type_each, None, None, None],
+            [balance, ground_balance, None, None],
+            [_columns(kind, types, nodes.midnights), ground_at_midnight, each_type, -each_type],
+        ],
+        format="csr",
+    )
+    matrix.eliminate_zeros()
+    on_ground = np.minimum(day.count + missing, most_needed)[ground_kind]
+    fleet_profit = np.repeat([price.spare, -price.missing] if price else [0, 0], types)
     return Network(
-        flight=flight[is_open],
-        kind=kind[is_open],
+        flight=flight,
+        kind=kind,
         settled=settled,
-        settled_profit=float(profit[~is_open].sum()),
+        settled_profit=settled_profit,
         matrix=matrix,
-        target=target - by_choice @ (~is_open).astype(int),
-        upper=np.concatenate([np.ones(is_open.sum(), dtype=int), on_ground, day.count, missing]),
-        profit=np.concatenate(
-            [profit[is_open], np.zeros(len(ground_kind) + types), np.full(types, -(missing_price or 0.0))]
-        ),
+        target=np.concatenate([np.ones(one_type_each.shape[0], int), -nodes.supply, day.count - nodes.taken]),
+        upper=np.concatenate([np.ones_like(flight), on_ground, day.count, missing]),
+        profit=np.concatenate([day.profit[flight, kind], np.zeros(len(ground_kind)), fleet_profit]),
         types=types,
     )
 
 
-def _entries(rows: Ints, columns: Ints, values: Ints | int, shape: tuple[int, int]) -> sparse.csc_array:
-    """A matrix with these entries, but for those in row -1."""
-    kept = rows >= 0
-    return sparse.csc_array((np.broadcast_to(values, rows.shape)[kept], (rows[kept], columns[kept])), shape)
-
-
-def _one_type_each(flight: Ints, is_open: Mask) -> sparse.csc_array:
-    flights, row = np.unique(flight[is_open], return_inverse=True)
-    return _entries(row, np.flatnonzero(is_open), 1, (len(flights), len(flight)))
-
-
 def _merge_into_nodes(day: Day, flight: Ints, kind: Ints) -> _Nodes:
+    flown, airports = kind != UNFLOWN, len(day.airports)
     midnights, ready = day.ready(flight, day.turn[kind])
-    leaves_line = kind * len(day.airports) + day.origin[flight]
-    enters_line = kind * len(day.airports) + day.destination[flight]
+    leaves_line = kind * airports + day.origin[flight]
+    enters_line = kind * airports + day.destination[flight]
 
     # An aircraft that is ready after the day's last departure waits for tomorrow's first, or is done.
-    last_departure = np.full(len(day.count) * len(day.airports), np.iinfo(np.int64).min)
-    np.maximum.at(last_departure, leaves_line, day.departure[flight])
+    last_departure = np.full(len(day.count) * airports, np.iinfo(np.int64).min)
+    np.maximum.at(last_departure, leaves_line[flown], day.departure[flight[flown]])
     late = ready > last_departure[enters_line]
     if day.daily:
         midnights, ready = midnights + late, np.where(late, -1, ready)
 
     line = np.concatenate([enters_line, leaves_line])
-    departs = np.repeat([False, True], len(flight))
+    departs = np.repeat([0, 1], len(flight))
     order = np.lexsort((departs, np.concatenate([ready, day.departure[flight]]), line))
-    if not day.daily:
-        order = order[np.concatenate([~late, np.ones_like(late)])[order]]
+    order = order[np.concatenate([flown if day.daily else flown & ~late, flown])[order]]
     starts_line = np.diff(line[order], prepend=-1) != 0
-    starts_node = starts_line | (np.diff(departs[order].astype(int), prepend=0) < 0)
+    starts_node = starts_line | (np.diff(departs[order], prepend=0) < 0)
     node = np.full(len(line), -1)
     node[order] = np.cumsum(starts_node) - 1
+    node_kind = line[order][starts_node] // airports
+    enters, leaves = np.split(node, 2)
+    nothing = np.zeros_like(node_kind), np.zeros_like(day.count)
+    return _Nodes(leaves, enters, midnights, node_kind, starts_line[starts_node], *nothing)
 
-    first = starts_line[starts_node]
+
+def _fold_settled_flights(day: Day, nodes: _Nodes, kind: Ints, is_open: Mask) -> _Nodes:
+    """Joins each node that no open choice touches to the one before it.
+
+    The ground arc out of a joined node then carries only the aircraft that none of its settled flights needs.
+    """
+    size, settled = len(nodes.kind), ~is_open
+    supply = _totals(nodes.enters[settled], 1, size) - _totals(nodes.leaves[settled], 1, size)
+    kept = nodes.first | (
+        _totals(nodes.enters[is_open], 1, size) + _totals(nodes.leaves[is_open], 1, size) > 0
+    )
+    starts, first = np.flatnonzero(kept), nodes.first[kept]
+    running = np.cumsum(supply)
+    lowest = np.minimum.reduceat(running, starts) - (running - supply)[starts]
+    handed_on = _totals(_following(day, first), np.add.reduceat(supply, starts) - lowest, len(starts))
+    taken = _totals(kind[settled], nodes.midnights[settled], len(day.count))
+    taken += _totals(nodes.kind[kept], handed_on * first, len(day.count))
+    joined = np.append(np.cumsum(kept) - 1, -1)
+    leaves, enters = joined[nodes.leaves[is_open]], joined[nodes.enters[is_open]]
+    return _Nodes(
+        leaves, enters, nodes.midnights[is_open], nodes.kind[kept], first, lowest + handed_on, taken
+    )
+
+
+def _following(day: Day, first: Mask) -> Ints:
+    """The next node of each one's line; after the last comes the first again, or in a one-off day -1."""
     following = np.arange(1, len(first) + 1)
     following[np.roll(first, -1)] = np.flatnonzero(first) if day.daily else -1
-    node_kind = line[order][starts_node] // len(day.airports)
-    return _Nodes(node[len(flight) :], node[: len(flight)], midnights, node_kind, first, following)
+    return following
 
 
-def _ground_arcs(day: Day, nodes: _Nodes, rows_above: int) -> tuple[sparse.csc_array, Ints]:
-    """An arc into each node, and in a one-off day out of each line. Those into a first node count."""
+def _one_type_each(flight: Ints) -> sparse.coo_array:
+    flights, row = np.unique(flight, return_inverse=True)
+    return _columns(row, len(flights))
+
+
+def _ground_arcs(day: Day, nodes: _Nodes) -> tuple[sparse.coo_array, sparse.coo_array, Ints]:
+    """An arc out of each node, and in a one-off day into each line. Those into a first node span midnight."""
     size = len(nodes.kind)
-    node = np.arange(size)
-    ends = nodes.following < 0
-    arc_out = np.where(ends, size + np.cumsum(ends) - 1, nodes.following)
-    shape = (rows_above + size + len(day.count), size + int(ends.sum()))
-    balance = _entries(rows_above + node, node, 1, shape) - _entries(rows_above + node, arc_out, 1, shape)
-    counted = _entries(rows_above + size + nodes.kind[nodes.first], node[nodes.first], 1, shape)
-    return balance + counted, np.concatenate([nodes.kind, nodes.kind[ends]])
+    dawns = np.flatnonzero(nodes.first & (not day.daily))
+    leaves = np.concatenate([np.arange(size), np.full_like(dawns, -1)])
+    enters = np.concatenate([_following(day, nodes.first), dawns])
+    kind = np.concatenate([nodes.kind, nodes.kind[dawns]])
+    spans_midnight = (enters >= 0) & nodes.first[enters]
+    at_midnight = _columns(np.where(spans_midnight, kind, -1), len(day.count))
+    return _columns(enters, size) - _columns(leaves, size), at_midnight, kind
+
+
+def _columns(rows: Ints, height: int, values: Ints | int = 1) -> sparse.coo_array:
+    """A matrix with an entry in the given row of each column, or none for row -1."""
+    kept = np.flatnonzero(rows >= 0)
+    return sparse.coo_array(
+        (np.broadcast_to(values, rows.shape)[kept], (rows[kept], kept)), (height, len(rows))
+    )
+
+
+def _totals(places: Ints, values: Ints | int, size: int) -> Ints:
+    """The sum of the values in each place, but for place -1."""
+    return np.bincount(places + 1, np.broadcast_to(values, places.shape), size + 1)[1:].astype(np.int64)

@@ -1,6 +1,7 @@
 """The linear relaxation of a network, in HiGHS."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import highspy
 import numpy as np
@@ -8,11 +9,6 @@ import numpy as np
 from aerovia.fleet.timetable.figures import Floats, Mask
 from aerovia.fleet.timetable.network import Network
 from aerovia.solving.run import Run
-
-# Up to this many open choices, the dual simplex from the last basis beats an interior point from nothing.
-_SIMPLEX_CHOICES = 1500
-# The simplex is not interrupted, as a callback would take Python's lock at every pivot.
-_SIMPLEX_S = 1.5
 
 
 @dataclass(frozen=True)
@@ -23,24 +19,21 @@ class Relaxed:
     values: Floats
     duals: Floats
 
-    @property
+    @cached_property
     def shares(self) -> Floats:
-        return self.values[: self.network.choices]
+        """By flight and type: how much of the flight the type flies."""
+        network = self.network
+        shares = network.by_flight_and_type(self.values)
+        settled = np.setdiff1d(np.arange(len(shares)), network.flight)
+        shares[settled, network.settled[settled]] = 1
+        return shares
 
-    @property
-    def profit(self) -> float:
-        return self.network.settled_profit + float(self.network.profit @ self.values)
-
-    @property
-    def missing(self) -> float:
-        return float(self.values[-self.network.types :].sum())
-
-    @property
+    @cached_property
     def aircraft_worth(self) -> Floats:
         """What one more aircraft of each type would earn."""
         return self.duals[-self.network.types :]
 
-    @property
+    @cached_property
     def bound(self) -> float:
         """No plan of the network earns more. This holds for any duals, however roughly they were solved."""
         network = self.network
@@ -49,7 +42,7 @@ class Relaxed:
 
     def regret(self, choices: Mask) -> Floats:
         """By flight and type: a plan that makes this choice falls at least so far short of `bound`."""
-        regret = self.network.by_flight_and_type(np.maximum(-self._reduced_profit(), 0), elsewhere=0)
+        regret = self.network.by_flight_and_type(np.maximum(-self._reduced_profit(), 0))
         return np.where(choices, regret, np.inf)
 
     def _reduced_profit(self) -> Floats:
@@ -78,25 +71,19 @@ class Relaxation:
             *(matrix.indptr, matrix.indices, matrix.data.astype(float), np.zeros(len(upper), np.int32)),
         )
 
-    def centre(self) -> Relaxed | None:
+    def centre(self, rough: bool = False) -> Relaxed | None:
         """The middle of the optimal face, whose duals give a regret to every choice that no optimum makes."""
-        return self._solve(self._run.seconds_left, solver="ipm", run_crossover="off")
+        self._set(ipm_optimality_tolerance=1e-6 if rough else 1e-9)
+        return self._solve(run_crossover="off")
 
-    def corner(self, shut: Mask | None = None) -> Relaxed | None:
-        """An optimal vertex, which has few split flights, without the choices that are `shut`."""
-        size = self.network.choices
-        shut = np.zeros(size, dtype=bool) if shut is None else shut
-        self._highs.changeColsBounds(size, np.arange(size), np.zeros(size), np.where(shut, 0, np.inf))
-        left = np.bincount(self.network.flight[~shut])
-        if left[left > 1].sum() <= _SIMPLEX_CHOICES:
-            return self._solve(min(_SIMPLEX_S, self._run.seconds_left), solver="simplex")
-        self._highs.clearSolver()
-        return self._solve(self._run.seconds_left, solver="ipm", run_crossover="on")
+    def corner(self) -> Relaxed | None:
+        """An optimal vertex, which has few split flights."""
+        return self._solve(run_crossover="on")
 
-    def _solve(self, seconds: float, **options: str) -> Relaxed | None:
+    def _solve(self, **options: str) -> Relaxed | None:
         if self._run.should_stop():
             return None
-        self._set(time_limit=self._highs.getRunTime() + seconds, **options)
+        self._set(solver="ipm", time_limit=self._run.seconds_left, **options)
         self._highs.run()
         solution = self._highs.getSolution()
         # An interior point that is slightly imprecise is called unknown, and is still of use.

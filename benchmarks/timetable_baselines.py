@@ -1,0 +1,109 @@
+"""The plain model: every flight with every type, and a node for each arrival and departure."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+import highspy
+import numpy as np
+from ortools.sat.python import cp_model
+
+from aerovia.fleet.timetable.figures import Day, read_day
+from aerovia.v1.timetable_pb2 import TimetableProblem
+
+Report = Callable[[float | None, float | None], object]
+Terms = list[tuple[int, int]]
+
+
+@dataclass
+class _Plain:
+    profit: list[float] = field(default_factory=list)
+    upper: list[int] = field(default_factory=list)
+    # The least value, the terms as (column, coefficient), and the greatest value.
+    rows: list[tuple[int, dict[int, int], int]] = field(default_factory=list)
+
+    def column(self, upper: int, profit: float = 0.0) -> int:
+        self.upper.append(int(upper))
+        self.profit.append(float(profit))
+        return len(self.upper) - 1
+
+    def row(self, least: int, terms: Terms, most: int) -> None:
+        summed: dict[int, int] = defaultdict(int)
+        for column, coefficient in terms:
+            summed[column] += coefficient
+        self.rows.append((int(least), summed, int(most)))
+
+
+def _formulate(day: Day) -> _Plain:
+    plain = _Plain()
+    covers: list[Terms] = [[] for _ in day.flights]
+    for kind, count in enumerate(day.count):
+        at_midnight: Terms = []
+        events = defaultdict(list)
+        midnights, ready = day.ready(day.flights, day.turn[kind])
+        for flight in np.flatnonzero(day.allowed[:, kind]):
+            flies = plain.column(1, day.profit[flight, kind])
+            covers[flight].append((flies, 1))
+            at_midnight.append((flies, int(midnights[flight])))
+            events[day.destination[flight]].append((ready[flight], -1, flies))
+            events[day.origin[flight]].append((day.departure[flight], 1, flies))
+        for line in events.values():
+            ground = [plain.column(count) for _ in line]
+            ground.append(ground[0] if day.daily else plain.column(count))
+            at_midnight.append((ground[0], 1))
+            for node, (_, leaves, flies) in enumerate(sorted(line)):
+                plain.row(0, [(ground[node], -1), (flies, leaves), (ground[node + 1], 1)], 0)
+        plain.row(0, at_midnight, count)
+    for terms, optional in zip(covers, day.allowed[:, -1], strict=True):
+        plain.row(0 if optional else 1, terms, 1)
+    return plain
+
+
+def plain_in_highs(problem: TimetableProblem, seconds: float, gap: float, report: Report) -> None:
+    plain, highs = _formulate(read_day(problem)), highspy.Highs()
+    for name, value in {
+        "output_flag": False,
+        "threads": 1,
+        "time_limit": float(seconds),
+        "mip_rel_gap": gap,
+    }.items():
+        highs.setOptionValue(name, value)
+    columns = np.arange(len(plain.upper))
+    highs.addVars(len(columns), np.zeros(len(columns)), np.array(plain.upper, dtype=float))
+    highs.changeColsCost(len(columns), columns, np.array(plain.profit))
+    highs.changeColsIntegrality(len(columns), columns, np.ones(len(columns), dtype=np.uint8))
+    highs.changeObjectiveSense(highspy.ObjSense.kMaximize)
+    for least, terms, most in plain.rows:
+        highs.addRow(least, most, len(terms), list(terms), list(terms.values()))
+
+    def tell(objective: float, bound: float) -> None:
+        report(objective if math.isfinite(objective) else None, bound if math.isfinite(bound) else None)
+
+    for callback in (highs.cbMipImprovingSolution, highs.cbMipInterrupt):
+        callback.subscribe(lambda event: tell(event.data_out.mip_primal_bound, event.data_out.mip_dual_bound))
+    highs.run()
+    if highs.getSolution().value_valid:
+        tell(highs.getObjectiveValue(), highs.getInfo().mip_dual_bound)
+
+
+def plain_in_cp_sat(
+    problem: TimetableProblem, seconds: float, gap: float, threads: int, report: Report
+) -> None:
+    plain, model = _formulate(read_day(problem)), cp_model.CpModel()
+    columns = [model.new_int_var(0, upper, "") for upper in plain.upper]
+    for least, terms, most in plain.rows:
+        total = cp_model.LinearExpr.weighted_sum([columns[column] for column in terms], list(terms.values()))
+        model.add_linear_constraint(total, least, most)
+    model.maximize(cp_model.LinearExpr.weighted_sum(columns, plain.profit))
+
+    class Listener(cp_model.CpSolverSolutionCallback):
+        def on_solution_callback(self) -> None:
+            report(self.objective_value, self.best_objective_bound)
+
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = threads
+    solver.parameters.max_time_in_seconds = seconds
+    solver.parameters.relative_gap_limit = gap
+    if solver.solve(model, Listener()) in (cp_model.OPTIMAL, cp_model.FEASIBLE):
+        report(solver.objective_value, solver.best_objective_bound)
