@@ -9,7 +9,7 @@ from tests.timetable.builders import aircraft, flight, solved, timetable
 
 @pytest.fixture(scope="module")
 def sound():
-    """The big aircraft flies F1 and F2, with 600 minutes between and 540 overnight; the small one the rest."""
+    """The big aircraft flies F1 and F2, 600 minutes apart and 540 overnight; the small one the rest."""
     flights = [
         flight("A B 06:00 09:00", planned_aircraft="small"),
         flight("B A 19:00 21:00", planned_aircraft="small"),

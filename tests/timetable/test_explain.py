@@ -16,7 +16,8 @@ def test_unbalanced_airports_are_named():
 
 def test_missing_aircraft_are_counted():
     assert reason(["A B 08:00 09:00"] * 3, repeats=NEVER) == (
-        "2 aircraft are missing: the timetable needs 3 and the fleet has 1; adding 2 of 'small' would be enough"
+        "2 aircraft are missing: the timetable needs 3 and the fleet has 1;"
+        " adding 2 of 'small' would be enough"
     )
 
 

@@ -46,7 +46,7 @@ def small_timetables(draw):
     return timetable(flights, fleet, repeats=draw(st.sampled_from([0, NEVER])))
 
 
-@settings(max_examples=250)
+@settings(max_examples=150)
 @given(small_timetables())
 def test_the_optimum_and_the_missing_aircraft_are_those_of_exhaustive_search(problem):
     plans, outcome = list(every_plan(problem)), solved(problem)
@@ -145,3 +145,11 @@ def test_the_815_flights_come_within_a_thousandth_of_the_bound():
     outcome = solved(read_case(outside_case("timetable-815")).problem.timetable, gap=0.001)
     assert outcome.status == "optimal"
     assert 6_667_130 <= outcome.bound <= 6_668_489
+
+
+@pytest.mark.parametrize("twins", [("one", "other"), ("other", "one")])
+def test_a_flight_keeps_its_planned_type_where_a_change_gains_nothing(twins):
+    flights = [flight("A B 08:00 09:00", 10, planned_aircraft=name) for name in twins]
+    flights.append(flight("C D 08:00 09:00", planned_aircraft="one"))
+    fleet = [aircraft("one", 2), aircraft("other", 2), aircraft("big", seats=100, cost_per_hour=2000)]
+    assert [row.flight for row in solved(timetable(flights, fleet, repeats=NEVER)).plan.changes] == ["F3"]

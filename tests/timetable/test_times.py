@@ -59,3 +59,9 @@ def test_faulty_times_are_refused_by_field(leg, settings, field, cause):
 
 def test_local_times_read_as_one_clock_draw_a_warning():
     assert "23 h 55 min" in warnings(timetable(["CDG LHR 08:00 07:55"]))["flights[0].arrival"]
+
+
+def test_airports_in_different_zones_draw_a_warning_until_the_clock_is_stated():
+    legs = ["LIS MAD 07:00 09:20", "MAD LIS 10:05 10:25"]
+    assert "'LIS' and 'MAD' keep different times" in warnings(timetable(legs))["local_times"]
+    assert not warnings(timetable(legs, local_times=False))

@@ -1,6 +1,7 @@
 """Turns a relaxation into a plan by settling its split flights a few at a time."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -19,14 +20,17 @@ _LAST_FLIGHTS = 200
 _LAST_S = 1.5
 
 
-def dive(day: Day, choices: Mask, price: AircraftPrice, run: Run) -> Plan | None:
+def dive(
+    day: Day, choices: Mask, price: AircraftPrice, run: Run, give_up: Callable[[], bool] = lambda: False
+) -> Plan | None:
     """A plan among these choices, which may miss aircraft. None if the dive finds none that balances.
 
     Each step settles the flights that are already whole, and the surest of the others. A step after which the
-    types cannot balance is tried again with a single flight, and then with that flight the other way.
+    types cannot balance is tried again with a single flight, then with that flight the other way, and last
+    with every type allowed on the flights that are left.
     """
     relaxed, finish = _relax(day, choices, price, run), None
-    while relaxed:
+    while relaxed and not give_up():
         shares = relaxed.shares
         plan, sureness = relaxed.network.plan(relaxed.values), shares.max(axis=1)
         is_open = choices.sum(axis=1) > 1
@@ -44,13 +48,15 @@ def dive(day: Day, choices: Mask, price: AircraftPrice, run: Run) -> Plan | None
         surest = surest[: max(1, np.count_nonzero(sureness[surest] > 0.51))]
         favourite, whole = day.choices_of(shares.argmax(axis=1)), sureness >= _WHOLE
         first = (day.flights == surest[0])[:, None]
-        for shut in (
-            (whole | np.isin(day.flights, surest))[:, None] & ~favourite,
-            first & ~favourite,
-            first & favourite,
-        ):
-            if relaxed := _relax(day, choices & ~shut, price, run):
-                choices = choices & ~shut
+        wide = choices | (day.allowed & is_open[:, None])
+        steps = (
+            choices & ~((whole | np.isin(day.flights, surest))[:, None] & ~favourite),
+            choices & ~(first & ~favourite),
+            choices & ~(first & favourite),
+            wide & ~(first & ~favourite),
+        )
+        for choices in steps:
+            if relaxed := _relax(day, choices, price, run):
                 break
     return finish
 

@@ -50,10 +50,10 @@ def plain_obstacle(problem: TimetableProblem, day: Day) -> str:
         can_land = np.bincount(day.destination[optional], minlength=size)
         if (hopeless := (surplus > can_leave) | (-surplus > can_land)).any():
             counts = _unbalanced(day, np.flatnonzero(~optional), np.flatnonzero(hopeless))
-            aside = " (and the optional flights cannot make up for it)" if optional.any() else ""
+            aside = " (optional flights cannot make up for it)" if optional.any() else ""
             return (
-                f"a daily timetable needs as many arrivals as departures at each airport, but {counts}{aside};"
-                " add the missing flights, or set repeats to never"
+                f"a daily timetable needs as many arrivals as departures at each airport, but {counts}"
+                f"{aside}; add the missing flights, or set repeats to never"
             )
     return _overbooked_type(problem, day)
 
@@ -80,10 +80,11 @@ def _overbooked_type(problem: TimetableProblem, day: Day) -> str:
             since = since % DAY_MIN if day.daily else since
             busy = flights[(since >= 0) & (since < day.block[flights] + row.turn_min)].tolist()
             if len(busy) > row.count:
+                when = f"{format_time(moment)} {day.times.clock}".rstrip()
                 return (
-                    f"pins and bars leave only type {quoted(row.aircraft)} for {_flights(problem, busy)}, which"
-                    f" keep {len(busy)} aircraft busy at {format_time(moment)} {day.times.clock}".rstrip()
-                    + f", but it has {row.count}: at least {len(busy) - row.count} missing"
+                    f"pins and bars leave only type {quoted(row.aircraft)} for {_flights(problem, busy)},"
+                    f" which keep {len(busy)} aircraft busy at {when}, but it has {row.count}:"
+                    f" at least {len(busy) - row.count} missing"
                 )
     return ""
 
@@ -121,8 +122,8 @@ def _unbalanced_types(problem: TimetableProblem, day: Day, run: Run) -> str:
         if found.values[variable.index]
     ]
     return (
-        "each type must land at an airport as often as it leaves, which the pinned, barred and optional flights"
-        f" do not allow; the nearest plan leaves unbalanced {_listed(lines)}"
+        "each type must land at an airport as often as it leaves, which the pinned, barred and optional"
+        f" flights do not allow; the nearest plan leaves unbalanced {_listed(lines)}"
     )
 
 
@@ -134,7 +135,8 @@ def _missing_aircraft(problem: TimetableProblem, day: Day, run: Run) -> str:
     least = pooled_shortfall(day)
     if relaxed := relaxation.centre():
         least = max(least, math.ceil(-relaxed.bound - 1e-6))
-    plan = dive(day, day.allowed, AircraftPrice(1.0), run) if least else None
+    deadline = run.seconds + _PATIENCE_S
+    plan = dive(day, day.allowed, AircraftPrice(1.0), run, lambda: run.seconds > deadline) if least else None
     if plan is None or day.missing(plan).sum() > least:
         model, bounds = Model(network, plan), [0.0]
         found = cpsat.solve(model.cp, run, seconds=_PATIENCE_S, on_bound=bounds.append, linearization_level=2)

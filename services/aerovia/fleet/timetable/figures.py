@@ -27,6 +27,11 @@ class AircraftPrice:
     missing: float
     spare: float = 0.0
 
+    @staticmethod
+    def thrifty(missing: float) -> "AircraftPrice":
+        """An aircraft saved in any type is nearly as good as one in a short type: rotations can then move."""
+        return AircraftPrice(missing, 0.8 * missing)
+
     def of(self, spare: Ints) -> float:
         """`spare` is by type, and negative where aircraft are missing."""
         return float(np.where(spare < 0, self.missing, self.spare) @ spare)

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from aerovia.fleet import cpsat
+from aerovia.fleet.timetable.dive import dive
 from aerovia.fleet.timetable.figures import AircraftPrice, Day, Mask, Plan
 from aerovia.fleet.timetable.incumbent import Candidate, Incumbent
 from aerovia.fleet.timetable.model import LEAN_SEARCH, Model
@@ -20,13 +21,16 @@ _GROWTH = 1.08
 _CP_SAT_S = 0.6
 # A missing aircraft gets this much dearer with each neighbourhood that fails to do without it.
 _PRICE_RISE = 1.1
-_MOST_PRICE_RISE = 50
-# An aircraft saved in any type is nearly as good as one in the type that is short, as rotations can then move.
-_SPARE_WORTH = 0.7
+_MOST_PRICE_RISE = 10
+# The share of the neighbourhoods that go to the draft, while there is also a best plan.
+_DRAFT_SHARE = 0.85
 _USED = 1e-3
 _NO_GAIN = 1e-9
-_EXTRA = 0.2
-LOG = False
+# Choices that the relaxation does not use, but CP-SAT may, for each open flight.
+_RUNNERS_UP = 0.2
+# A draft that fails so often in a row has a large share of its aircraft dived for again.
+_REDIVE_AFTER = 10
+_REDIVE_SHARE = 0.45
 
 
 @dataclass
@@ -55,6 +59,7 @@ class Improver:
         self._guide = Guide(np.zeros_like(day.profit), day.allowed)
         self._draft: Candidate | None = None
         self._price = self._most_price = 0.0
+        self._mends = 0
         self._habits = [_Habit(draw, min(_FIRST_SIZE, len(day.origin) / 2 + 1)) for draw in DRAWS]
         self._lock = threading.Lock()
 
@@ -62,35 +67,56 @@ class Improver:
         self._guide = guide
 
     def adopt(self, plan: Plan | None, missing_price: float) -> None:
-        """Takes a plan as the best, or as the draft, if it can be either."""
-        if (candidate := self._incumbent.consider(plan)) is not None:
+        """Takes a plan as the best, or as the draft, if it is better than that."""
+        if (candidate := self._incumbent.consider(plan)) is not None and candidate.missing.any():
+            price = AircraftPrice.thrifty(missing_price)
             with self._lock:
-                self._draft = candidate if candidate.missing.any() else None
+                self._draft = max(filter(None, (candidate, self._draft)), key=lambda it: it.merit(price))
                 self._price, self._most_price = missing_price, _MOST_PRICE_RISE * missing_price
                 self.failures = 0
 
     def work(self, rng: np.random.Generator, done: Callable[[], bool]) -> None:
         """Returns once `done`, or if there is no plan to work on."""
         while not (done() or self._run.should_stop()):
+            self._incumbent.hand_over_if_due()
             best, draft = self._incumbent.best, self._draft
-            hopeful = draft and (best is None or (draft.profit > best.profit and rng.random() < 0.8))
-            start = draft if hopeful else best
-            if start is None:
+            if draft and (best is None or (draft.profit > best.profit and rng.random() < _DRAFT_SHARE)):
+                self._mend(draft, rng)
+            elif best:
+                self._try_neighbourhood(best, None, rng)
+            else:
                 return
-            habit, began = self._pick_habit(rng), self._run.seconds
-            price = AircraftPrice(self._price, _SPARE_WORTH * self._price) if hopeful else None
-            choices = habit.draw(Around(self._day, self._guide, start, round(habit.size), rng))
-            plan, finished = self._solve(choices | self._day.choices_of(start.plan), start, price)
-            gain = 0.0 if plan is None else self._take(start, plan, price)
-            with self._lock:
-                if LOG and gain:
-                    print(
-                        f"{began:.1f} {habit.draw.__name__[5:9]} {habit.size:.0f} {self._run.seconds - began:.2f} {int(finished)} {gain:.0f} m{start.missing.sum()}{start.spare.sum()} {100 * (self._run.bound / start.profit - 1):.3f}"
-                    )
-                habit.learn(gain, self._run.seconds - began, finished, len(start.plan))
-                self.failures = 0 if gain else self.failures + 1
-                if price and self._draft and self._draft.missing.sum() >= start.missing.sum():
-                    self._price = min(self._most_price, self._price * _PRICE_RISE)
+
+    def _mend(self, draft: Candidate, rng: np.random.Generator) -> None:
+        day, price = self._day, AircraftPrice.thrifty(self._price)
+        with self._lock:
+            self._mends += 1
+            stuck = self._mends % _REDIVE_AFTER == 0
+        if stuck:
+            around = Around(day, self._guide, draft, round(_REDIVE_SHARE * len(draft.plan)), rng)
+            plan = dive(day, around.some_aircraft() | day.choices_of(draft.plan), price, self._run)
+            self._take(draft, plan, price)
+        else:
+            self._try_neighbourhood(draft, price, rng)
+        with self._lock:
+            if self._draft and price.of(self._draft.spare) > price.of(draft.spare):
+                self._mends = 0
+            else:
+                self._price = min(self._most_price, self._price * _PRICE_RISE)
+
+    def _try_neighbourhood(
+        self, start: Candidate, price: AircraftPrice | None, rng: np.random.Generator
+    ) -> None:
+        habit, began = self._pick_habit(rng), self._run.seconds
+        choices = habit.draw(Around(self._day, self._guide, start, round(habit.size), rng))
+        plan, finished = self._solve(choices | self._day.choices_of(start.plan), start, price)
+        gain = self._take(start, plan, price)
+        if price:
+            # A draft's progress is in aircraft; small gains in profit would keep its neighbourhoods small.
+            gain = gain / _MOST_PRICE_RISE if gain > (price.missing - price.spare) / 2 else 0.0
+        with self._lock:
+            habit.learn(gain, self._run.seconds - began, finished, len(start.plan))
+            self.failures = 0 if gain else self.failures + 1
 
     def _pick_habit(self, rng: np.random.Generator) -> _Habit:
         rates = np.array([habit.gain / habit.seconds for habit in self._habits])
@@ -109,15 +135,17 @@ class Improver:
         regret = relaxed.regret(choices)
         narrowed = day.choices_of(start.plan) | (relaxed.shares > _USED)
         runners_up = np.sort(regret[choices & ~narrowed])[
-            : round(_EXTRA * len(np.unique(relaxed.network.flight)))
+            : round(_RUNNERS_UP * len(np.unique(relaxed.network.flight)))
         ]
         narrowed |= regret <= min(runners_up.max(initial=0), relaxed.bound - merit)
         network = build_network(day, narrowed, price)
         found = cpsat.solve(Model(network, start.plan).cp, run, seconds=_CP_SAT_S, workers=1, **LEAN_SEARCH)
         return None if found.values is None else network.plan(found.values), found.optimal
 
-    def _take(self, start: Candidate, plan: Plan, price: AircraftPrice | None) -> float:
+    def _take(self, start: Candidate, plan: Plan | None, price: AircraftPrice | None) -> float:
         """Keeps a neighbourhood's changes, on top of another thread's where both fit. Returns their gain."""
+        if plan is None:
+            return 0.0
         changed = plan != start.plan
         latest = self._draft if price else self._incumbent.best
         found = self._incumbent.consider(plan) if changed.any() else None

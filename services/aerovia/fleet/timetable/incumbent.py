@@ -2,16 +2,20 @@
 
 import math
 import threading
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from aerovia.fleet import cpsat
 from aerovia.fleet.timetable.answer import Answers
 from aerovia.fleet.timetable.figures import AircraftPrice, Day, Ints, Plan
+from aerovia.fleet.timetable.model import LEAN_SEARCH, Model
+from aerovia.fleet.timetable.network import build_network
 from aerovia.solving.run import Run
 
 # Building and checking an answer takes as long as a small neighbourhood, so a burst of them is thinned.
 _SHARE_FOR_ANSWERS = 0.05
+_TIES_S = 0.5
 
 
 @dataclass(frozen=True)
@@ -48,12 +52,28 @@ class Incumbent:
         with self._lock:
             if not np.any(candidate.missing) and (self.best is None or candidate.profit > self.best.profit):
                 self.best = candidate
+        self.hand_over_if_due()
+        return candidate
+
+    def hand_over_if_due(self) -> None:
         if self._run.seconds >= self._next_answer_s:
             self.hand_over()
-        return candidate
 
     def hand_over(self) -> None:
         if (best := self.best) and self._run.improves(best.profit):
             began = self._run.seconds
-            self._run.offer(self._answers.of(best.plan))
+            self._run.offer(self._answers.of(_with_fewest_changes(self._day, best.plan, self._run)))
             self._next_answer_s = began + (self._run.seconds - began) / _SHARE_FOR_ANSWERS
+
+
+def _with_fewest_changes(day: Day, plan: Plan, run: Run) -> Plan:
+    """Gives flights back to their planned types where that earns the same, since every change is work."""
+    if day.planned is None:
+        return plan
+    planned = day.choices_of(day.planned)
+    ties = day.allowed & (day.profit == day.profit[day.flights, plan][:, None])
+    if not (ties & planned & ~day.choices_of(plan)).any():
+        return plan
+    network = build_network(replace(day, profit=planned.astype(float)), ties)
+    found = cpsat.solve(Model(network, plan).cp, run, seconds=_TIES_S, workers=1, **LEAN_SEARCH)
+    return plan if found.values is None else network.plan(found.values)

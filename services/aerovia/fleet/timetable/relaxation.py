@@ -90,7 +90,8 @@ class Relaxation:
         usable = (highspy.HighsModelStatus.kOptimal, highspy.HighsModelStatus.kUnknown)
         if self._highs.getModelStatus() not in usable or not (solution.value_valid and solution.dual_valid):
             return None
-        return Relaxed(self.network, np.array(solution.col_value), -self._unit * np.array(solution.row_dual))
+        values, duals = np.array(solution.col_value), -self._unit * np.array(solution.row_dual)
+        return Relaxed(self.network, values, duals) if np.isfinite(values.sum() + duals.sum()) else None
 
     def _set(self, **options: float | str) -> None:
         for name, value in options.items():

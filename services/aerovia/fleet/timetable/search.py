@@ -34,6 +34,7 @@ _PATIENCE = 20
 _EXACT_S = 3.0
 # With so few choices left open, the exact search is quicker than any neighbourhood.
 _FEW_CHOICES = 400
+_MANY_CHOICES = 3000
 _TOLERANCE = 1e-7
 
 
@@ -62,7 +63,9 @@ class _Search:
         self._run.prove(self._best_conceivable)
         self._start_from_known_plans()
         try:
-            self._beside_neighbourhoods(self._relax_and_dive)
+            self._beside_neighbourhoods(self._relax)
+            if self._root:
+                self._dive_twice(self._root)
             for doublings in count():
                 if self._run.should_stop():
                     break
@@ -93,17 +96,32 @@ class _Search:
         for other in others:
             other.result()
 
-    def _relax_and_dive(self) -> None:
+    def _relax(self) -> None:
         day, run = self._day, self._run
-        root = self._root = Relaxation(build_network(day, day.allowed), run).centre()
-        if root is None:
-            if self._incumbent.best is None and (reason := explain.deep_obstacle(self._problem, day, run)):
-                raise Infeasible(reason)
-            return
-        run.prove(root.bound)
-        self._improver.follow(Guide(root.shares, self._likely(root, _NEIGHBOURHOOD_WIDTH)))
+        self._root = Relaxation(build_network(day, day.allowed), run).centre()
+        if self._root:
+            run.prove(self._root.bound)
+            self._improver.follow(Guide(self._root.shares, self._likely(self._root, _NEIGHBOURHOOD_WIDTH)))
+        elif self._incumbent.best is None and (reason := explain.deep_obstacle(self._problem, day, run)):
+            raise Infeasible(reason)
+
+    def _dive_twice(self, root: Relaxed) -> None:
+        """Once for profit, and in case that misses aircraft, once saving them: rounding uses some up."""
         price = 2 * max(float(root.aircraft_worth.max()), self._flight_worth)
-        self._improver.adopt(dive(day, self._likely(root, _DIVE_WIDTH), AircraftPrice(price), run), price)
+        likely, flyable = self._likely(root, _DIVE_WIDTH), threading.Event()
+
+        def dive_at(prices: AircraftPrice) -> None:
+            if flyable.is_set():
+                return
+            plan = dive(
+                self._day, likely, prices, self._run, flyable.is_set if prices.spare else lambda: False
+            )
+            self._improver.adopt(plan, price)
+            if plan is not None and not self._day.missing(plan).any():
+                flyable.set()
+
+        with ThreadPoolExecutor(min(2, len(self._rngs))) as pool:
+            list(pool.map(dive_at, (AircraftPrice(price), AircraftPrice.thrifty(price))))
         self._incumbent.hand_over()
 
     def _likely(self, root: Relaxed, width: int) -> Mask:
@@ -115,7 +133,8 @@ class _Search:
         def stalled() -> bool:
             choices = self._promising()
             few = choices.sum() - len(choices) <= _FEW_CHOICES and patience == _PATIENCE
-            return few or self._improver.failures >= patience
+            # The more choices are left, the less a short exact search is likely to do.
+            return few or self._improver.failures >= patience * (1 + choices.sum() / _MANY_CHOICES)
 
         self._improver.failures = 0
         self._beside_neighbourhoods(lambda: self._improver.work(self._rngs[0], stalled))
@@ -130,7 +149,7 @@ class _Search:
         return (root.regret(day.allowed) <= room) | day.choices_of(best.plan)
 
     def _search_exactly(self, seconds: float) -> bool:
-        """Whether the search is over. No plan outside this model beats the best, so its bound holds for all."""
+        """Whether the search is over. No plan outside this model beats the best, so its bound is true."""
         run, best = self._run, self._incumbent.best
         if run.should_stop():
             return True

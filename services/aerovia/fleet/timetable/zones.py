@@ -1,7 +1,7 @@
 """The time zone of each airport, and the date that settles daylight saving."""
 
 import re
-from datetime import date, timedelta, timezone, tzinfo
+from datetime import date, datetime, time, timedelta, timezone, tzinfo
 from functools import cache
 from importlib.resources import files
 from zoneinfo import ZoneInfo
@@ -42,10 +42,8 @@ def read_zones(problem: TimetableProblem, findings: Findings) -> dict[str, tzinf
         if row.time_zone
     }
     if not (problem.local_times if problem.HasField("local_times") else given):
-        if problem.date and not problem.HasField("local_times"):
-            findings.warn(
-                "date", "has no effect, as all times are on one clock; set local_times if they are not"
-            )
+        if not problem.HasField("local_times"):
+            _warn_if_times_may_be_local(problem, findings)
         return None
 
     zones = {}
@@ -66,6 +64,24 @@ def first_mentions(problem: TimetableProblem) -> dict[str, str]:
             if airport and airport not in paths:
                 paths[airport] = f"flights[{index}].{field}"
     return paths
+
+
+def _warn_if_times_may_be_local(problem: TimetableProblem, findings: Findings) -> None:
+    noon = datetime.combine(read_date(problem, Findings()), time(12))
+    by_offset = {
+        _named_zone(known.time_zone).utcoffset(noon): airport
+        for airport in first_mentions(problem)
+        if (known := find_airport(airport)) and known.time_zone
+    }
+    if len(by_offset) > 1:
+        one, other, *_ = map(quoted, by_offset.values())
+        findings.warn(
+            "local_times",
+            f"is not given, so times are read on one clock, though {one} and {other} keep different times;"
+            " set it to yes if times are local, or to no if they are not",
+        )
+    elif problem.date and not by_offset:
+        findings.warn("date", "has no effect, as no airport has a time zone")
 
 
 def _zone_of_code(airport: str, path: str, problem: TimetableProblem, findings: Findings) -> tzinfo | None:
