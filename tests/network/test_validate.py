@@ -119,3 +119,7 @@ def test_any_one_extreme_number_is_refused_or_solved(seed, data):
     )
     if not findings_of(problem).faults:
         assert solved(problem, gap=0.01).status in ("optimal", "infeasible")
+
+
+def test_a_speed_that_looks_like_kilometres_an_hour_is_doubted():
+    assert [w.field for w in findings_of(with_type(speed_kt=280)).warnings] == ["helicopters[0].speed_kt"]

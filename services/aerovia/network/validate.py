@@ -159,8 +159,8 @@ def _helicopter(path: str, row: NetworkHelicopter, findings: Findings) -> None:
             findings.fault(f"{path}.operating_empty_kg", "must be less than max_takeoff_kg")
     elif row.HasField("tank_kg"):
         findings.require(path, row, "burn_kg_per_h")
-    if row.speed_kt > 350:
-        findings.warn(f"{path}.speed_kt", f"no helicopter cruises at {row.speed_kt:g} kt")
+    if row.speed_kt > 200:
+        findings.warn(f"{path}.speed_kt", f"{row.speed_kt:g} kt is fast for a helicopter: is it km/h?")
 
 
 def _base_limits(problem: NetworkProblem, bases: dict[str, int], findings: Findings) -> None:
