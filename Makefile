@@ -15,6 +15,7 @@ $(UV):
 
 $(INSTALLED): pyproject.toml uv.lock | $(UV)
 	$(UV) sync --frozen --compile-bytecode --quiet --python .tools/bin/python
+	@$(BIN)/python -m compileall -q clients/python services
 	@touch $@
 
 demo: $(INSTALLED)

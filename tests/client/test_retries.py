@@ -89,3 +89,10 @@ def test_unusable_credentials_are_refused_at_once_and_not_repeated(gateway, opti
     with pytest.raises(ValueError) as caught:
         Client(gateway.address, **options)
     assert "secret" not in str(caught.value)
+
+
+def test_a_url_or_a_case_in_the_wrong_place_is_named():
+    with pytest.raises(ValueError, match="HOST:PORT, with no http://"):
+        Client("http://127.0.0.1:1")
+    with Client("127.0.0.1:1") as client, pytest.raises(TypeError, match=r"case's \.problem"):
+        client.submit("examples/jet-day")

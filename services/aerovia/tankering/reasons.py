@@ -44,7 +44,7 @@ def why(steps: Sequence[Step]) -> str:
     if tariff.fee_at(step.uplift_kg) and tariff.fee_waived_from_kg <= tariff.max_uplift_kg:
         fits = step.takeoff_kg - step.uplift_kg + tariff.fee_waived_from_kg <= step.window.most_kg
         sentence += " The fee is paid: " + (
-            "no cheaper plan was found that waives it."
+            "that came out cheaper than buying enough to waive it."
             if fits
             else f"the uplift that waives it would break {LIMITS[step.window.limit]}."
         )

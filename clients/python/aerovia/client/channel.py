@@ -38,6 +38,8 @@ class Link:
     def __init__(self, server: str, api_key: str | None, tls: Tls | None, retry_s: float) -> None:
         if api_key and not (api_key.isascii() and api_key.isprintable()):
             raise ValueError("the API key has characters that no key has")
+        if server.startswith(("http://", "https://", "grpc://")):
+            raise ValueError(f"write the server as HOST:PORT, with no {server.partition('//')[0]}//")
         self.server = server
         self.metadata = (("authorization", f"Bearer {api_key}"),) if api_key else ()
         self.retry_s = retry_s
@@ -100,5 +102,7 @@ def submission(
     request_id: str | None,
 ) -> pb.SubmitJobRequest:
     """Always with a request id, so that sending it again cannot make a second job."""
+    if not isinstance(problem, pb.Problem):
+        raise TypeError(f"expected a Problem, such as a case's .problem, not a {type(problem).__name__}")
     options = pb.SolveOptions(time_limit_s=time_limit_s, gap=gap, threads=threads)
     return pb.SubmitJobRequest(problem=problem, options=options, request_id=request_id or str(uuid.uuid4()))
