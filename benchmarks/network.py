@@ -4,6 +4,7 @@ python -m benchmarks.network [--quick | --long]
 """
 
 import argparse
+import os
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
@@ -15,6 +16,8 @@ from benchmarks.network_cases import generate
 
 FULL = Path(__file__).resolve().parent.parent / "examples" / "offshore-full"
 MEMORY_LIMIT_MB = 6000
+# The product takes them all by default.
+THREADS = os.cpu_count() or 1
 
 
 def main() -> None:
@@ -45,7 +48,9 @@ def compare(title: str, problem: Problem, times: Sequence[int]) -> None:
         for name, baseline in (("Summed single MIP", summed), ("As published", published)):
             yield (
                 name,
-                run_baseline(baseline, problem, limit, time_limit_s=limit, memory_limit_mb=MEMORY_LIMIT_MB),
+                run_baseline(
+                    baseline, problem, limit, THREADS, time_limit_s=limit, memory_limit_mb=MEMORY_LIMIT_MB
+                ),
             )
 
     network = problem.network

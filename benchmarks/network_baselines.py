@@ -1,7 +1,5 @@
 """The network as one MIP in HiGHS: as it was published, and with its purposes summed."""
 
-import os
-
 import numpy as np
 
 from aerovia.network import highs
@@ -13,17 +11,21 @@ from benchmarks.harness import Report
 _MONEY = 1e6
 
 
-def published(problem: Problem, time_limit_s: float, report: Report) -> None:
+def published(problem: Problem, time_limit_s: float, threads: int, report: Report) -> None:
     """Whole seats for each purpose, with a share of the fleet beside each."""
     figures = work_out(problem.network)
-    _Model(figures, *_demand_rows(problem.network, figures), as_published=True).solve(time_limit_s, report)
+    _Model(figures, *_demand_rows(problem.network, figures), as_published=True).solve(
+        time_limit_s, threads, report
+    )
 
 
-def summed(problem: Problem, time_limit_s: float, report: Report) -> None:
+def summed(problem: Problem, time_limit_s: float, threads: int, report: Report) -> None:
     """Purposes summed and seats continuous, so its plans are a little cheaper than they could be flown."""
     figures = work_out(problem.network)
     year, unit = np.nonzero(figures.demand)
-    _Model(figures, year, unit, figures.demand[year, unit], as_published=False).solve(time_limit_s, report)
+    _Model(figures, year, unit, figures.demand[year, unit], as_published=False).solve(
+        time_limit_s, threads, report
+    )
 
 
 def _demand_rows(network: NetworkProblem, figures: Figures) -> tuple[Ints, Ints, Ints]:
@@ -39,7 +41,7 @@ class _Model:
     def __init__(self, figures: Figures, year: Ints, unit: Ints, seats: Ints, as_published: bool) -> None:
         self._figures = figures
         self._highs = highs.Highs()
-        highs.set_options(self._highs, output_flag=False, threads=os.cpu_count())
+        highs.set_options(self._highs, output_flag=False)
         bases = len(figures.handling)
         self._need, base, kind = np.nonzero(
             (figures.trips.seats[unit] > 0) & figures.may_open[year][:, :, None]
@@ -86,7 +88,7 @@ class _Model:
         parking = np.minimum(figures.parking.ravel(), most)
         highs.add_rows(self._highs, -np.inf, 0 * rows, parked, (rows, self._open, -parking))
 
-    def solve(self, time_limit_s: float, report: Report) -> None:
+    def solve(self, time_limit_s: float, threads: int, report: Report) -> None:
         last = None
 
         def pass_on(objective: float, bound: float) -> None:
@@ -97,6 +99,6 @@ class _Model:
 
         for event in (self._highs.cbMipImprovingSolution, self._highs.cbMipInterrupt):
             event.subscribe(lambda e: pass_on(e.data_out.mip_primal_bound, e.data_out.mip_dual_bound))
-        highs.set_options(self._highs, time_limit=float(time_limit_s))
+        highs.set_options(self._highs, time_limit=float(time_limit_s), threads=threads)
         self._highs.run()
         pass_on(self._highs.getInfo().objective_function_value, self._highs.getInfo().mip_dual_bound)

@@ -9,6 +9,7 @@ from aerovia.network import table_master
 from aerovia.network.figures import work_out
 from aerovia.network.totals import totals_to_branch_on
 from aerovia.network.year import Year
+from benchmarks.network_baselines import summed
 from benchmarks.network_cases import generate
 from tests.network.builders import random_network, solved
 from tests.network.plain_model import plain_optimum
@@ -63,3 +64,15 @@ def test_the_totals_branched_on_are_whole_and_join_fleets():
     weights = totals_to_branch_on(year, year.plain_prices(), np.full(len(year.hire), 9.0), {}).weights
     assert (weights == np.round(weights)).all()
     assert np.count_nonzero(weights, axis=1).max() > 2
+
+
+def test_a_long_coast_with_work_for_few_helicopters_is_proven():
+    outcome = solved(generate(seed=1, scale=0.05, years=2).network, gap=1e-4)
+    assert outcome.status == "optimal"
+    assert max(row.count for row in outcome.plan.fleet) <= 2
+
+
+def test_a_generated_coast_costs_what_the_summed_single_model_says():
+    problem, reports = generate(seed=2, scale=0.1, bases=4, years=2), []
+    summed(problem, 100, 1, lambda *report: reports.append(report))
+    assert solved(problem.network, gap=1e-4).objective == pytest.approx(reports[-1][0], rel=3e-4)

@@ -80,6 +80,12 @@ class MipMaster:
             rise = bound - self._floor[t]
             self._add_row(t, rise * changes / self._money, 1, (bound + rise * unchanged) / self._money)
 
+    def lift_all(self, t: int, bound: float) -> None:
+        ceiling = self._openings.years[t].ceiling
+        self._floor[t] = min(max(self._floor[t], bound), ceiling)
+        column = self._openings.cost.size + t
+        highs.set_column_bounds(self._highs, column, self._floor[t] / self._money, ceiling / self._money)
+
     def lowest(self) -> tuple[float, Bools | None]:
         relaxed = self._tighten_relaxation()
         while relaxed < np.inf and not self._stop():

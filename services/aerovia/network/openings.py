@@ -56,6 +56,9 @@ class Master(Protocol):
     def lift(self, t: int, is_open: Bools, bound: float) -> None:
         """Takes a bound for one set. It also holds without any of its bases that have no least volume."""
 
+    def lift_all(self, t: int, bound: float) -> None:
+        """Takes one bound for all sets."""
+
     def lowest(self) -> tuple[float, Bools | None]:
         """A bound on the whole problem, and a schedule of open bases that meets it or nearly.
 

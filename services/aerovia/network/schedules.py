@@ -12,6 +12,7 @@ from aerovia.network.answer import YearPlan, open_bases
 from aerovia.network.chains import Key, cheapest_chain
 from aerovia.network.cuts import Cut, cut_from
 from aerovia.network.figures import Bools, Figures, Floats
+from aerovia.network.floors import Floors
 from aerovia.network.mip_master import MipMaster
 from aerovia.network.openings import Master, Openings
 from aerovia.network.table_master import TableMaster
@@ -46,6 +47,7 @@ class ScheduleSearch:
         self._gap = 0.9 * run.limits.gap
         self._seeds = [year.plain_prices() for year in self._years]
         self._lattices: dict[bytes, Floats] = {}
+        self._floors = Floors(self._openings, self._lattices, stop)
         self._trees: dict[Key, FleetTree] = {}
         self._plans: dict[Key, YearPlan] = {}
         self._awake: dict[Key, FleetTree] = {}
@@ -174,7 +176,10 @@ class ScheduleSearch:
                 tree.take_turn(self._gap, self._run.seconds_left, for_plans)
             return tree.solves - before
 
-        effort = sum(self._pool.map(take_turn, [self._trees[key] for key in keys]))
+        trees = [self._trees[key] for key in keys]
+        floors = [f for key in keys for f in self._floors.to_raise(key[0], self._trees[key], self._gap)]
+        effort = sum(self._pool.map(take_turn, [*trees, *dict.fromkeys(floors)]))
+        self._floors.tell(self._master)
         self._record(keys)
         for key in keys:
             self._awake[key] = self._awake.pop(key, self._trees[key])
@@ -188,6 +193,7 @@ class ScheduleSearch:
         for key in keys:
             tree = self._trees[key]
             self._master.lift(key[0], tree.is_open, tree.bound)
+            self._floors.note(key[0], tree)
             if tree.plan and tree.plan is not self._plans.get(key):
                 self._plans[key], improved = tree.plan, True
         if improved:

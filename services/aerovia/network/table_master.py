@@ -50,6 +50,9 @@ class TableMaster:
             sets = np.concatenate((sets, sets + bit))
         self._bounds[t][sets] = np.maximum(self._bounds[t][sets], bound)
 
+    def lift_all(self, t: int, bound: float) -> None:
+        np.maximum(self._bounds[t], bound, out=self._bounds[t])
+
     def lowest(self) -> tuple[float, Bools | None]:
         chains: list[Floats] = []
         for bounds, opening, discount in zip(
