@@ -28,7 +28,7 @@ def bases(tmp_path, delimiter, column, cells, **others):
         (
             ",",
             "investment",
-            ["1'234.5", "−2", "$3", "4 €", "1e3", ".5", "010"],
+            ["1'234.5", "−2", "€3", "4 €", "1e3", ".5", "010"],
             [1234.5, -2, 3, 4, 1000, 0.5, 10],
         ),
     ],
@@ -120,3 +120,17 @@ def test_a_column_in_one_format_is_never_misread_in_a_file_of_its_own_convention
     numbers = read_numbers(texts, Marks(mark), is_whole=False)
     assert numbers.values.keys() | numbers.faults.keys() == texts.keys()
     assert numbers.values == {text: texts[text] for text in numbers.values}
+
+
+@pytest.mark.parametrize(
+    ("text", "advice"),
+    [("1,998.4 lb", "the figure alone"), ('38.9"', "the figure alone"), ("FL075", "in feet, as 7500")],
+)
+def test_a_figure_with_its_unit_is_refused_with_advice(tmp_path, text, advice):
+    assert advice in fault(folder(tmp_path, f"kind: tankering\nreserve_min: {text}"))
+
+
+@pytest.mark.parametrize(("other", "warnings"), [("C$2.10", 1), ("€2.10", 1), ("USD 2.10", 0), ("2.10", 0)])
+def test_two_currencies_in_a_column_get_a_warning(tmp_path, other, warnings):
+    case = read_case(folder(tmp_path, "tankering", prices=f"airport,price_per_kg\nA,$6.85\nB,{other}"))
+    assert sum("different currencies" in warning for warning in case.warnings) == warnings

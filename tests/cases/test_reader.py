@@ -126,10 +126,26 @@ def test_all_faults_are_listed_at_once(tmp_path):
         ("tank_kg", "aircraft.tank_kg"),
         ("aircraft.tank", "aircraft.tank_kg"),
         ("final_fuel_lbs", "final_fuel_lb"),
+        ("aircraft.climb.burn_gph", "aircraft.climb.burn_gal_per_h"),
+        ("aircraft.cruise.burn_pph", "aircraft.cruise.burn_lb_per_h"),
+        ("aircraft.empty_weight_pounds", "aircraft.empty_lb"),
+        ("aircraft.tank_litres", "aircraft.tank_l"),
     ],
 )
 def test_a_misplaced_or_unitless_key_gets_the_right_hint(tmp_path, written, meant):
     assert fault(folder(tmp_path, f"kind: tankering\n{written}: 5")).endswith(f"did you mean '{meant}'?")
+
+
+@pytest.mark.parametrize("written", ["cruise.speed_mph", "cruise.speed_km/h", "fuel_arm_mm", "tank_t"])
+def test_a_hint_in_another_unit_says_so(tmp_path, written):
+    assert "convert the figures too" in fault(folder(tmp_path, f"kind: tankering\naircraft.{written}: 5"))
+
+
+def test_a_timetables_usual_headings_get_their_columns_as_hints(tmp_path):
+    found = faults(
+        folder(tmp_path, "timetable", flights="flight,STD,STA,Pax,Observações\n1,7:00,8:00,90,new")
+    )
+    assert [text.split("'")[-2] for text in found] == ["departure", "arrival", "passengers"]
 
 
 def test_the_validators_faults_can_join_the_readers_without_echoes(tmp_path):

@@ -10,6 +10,7 @@ from google.protobuf.message_factory import GetMessageClass
 from aerovia.cases.cells import Unreadable
 from aerovia.cases.draft import Draft
 from aerovia.cases.faults import nearest, quoted, shown
+from aerovia.cases.jargon import has_other_unit
 from aerovia.cases.layout import Origin
 from aerovia.cases.names import name_text, squash
 from aerovia.cases.schema import Schema, Target, is_map, is_table, is_year, resolve, suggest, unknown_part
@@ -89,6 +90,8 @@ def _refuse_unknown(draft: Draft, rows: _Rows, column: Column, wrong: str) -> Ta
         cause = "this table cannot have a column for each year; give each year a row, with the column year"
     elif meant:
         cause = f"{unknown}; did you mean {quoted(meant.name)}?"
+        if has_other_unit(wrong, meant.name):
+            cause += " That is another unit, so convert the figures too"
     else:
         known = ", ".join(field.name for field in rows.schema.fields)
         cause = f"{unknown} ({known})" + (

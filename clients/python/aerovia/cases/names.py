@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from aerovia.cases.cells import Cell, Moment, Percent
 
-NOTE_COLUMNS = ("note", "notes", "comment", "obs")
+NOTE_COLUMNS = ("note", "notes", "comment", "comments", "remarks", "obs", "observacao", "observacoes")
 
 _INVISIBLE = re.compile("[\u00ad\u200b\u200e\u200f\u202a-\u202e\u2060\ufeff]")
 _WHOLE_WITH_DECIMALS = re.compile(r"([0-9]+)[.,]00?")

@@ -13,6 +13,10 @@ _MARK_NAMES = {".": "point", ",": "comma"}
 _MONEY = r"(?:(?:R|US|U|A|C)?\$|[€£¥]|BRL|USD|EUR|GBP)"
 _DRESSED = re.compile(rf"([-+]?) ?(?:{_MONEY} ?)?([-+]?)([0-9.,][-+0-9.,' _eE]*?) ?(?:{_MONEY}|%)?")
 _ACCOUNTANTS_ZERO = re.compile(rf"{_MONEY} ?-|- ?{_MONEY}")
+_MONEY_SIGN = re.compile(_MONEY)
+_SAME_MONEY = {"US$": "$", "U$": "$", "USD": "$", "BRL": "R$", "EUR": "€", "GBP": "£"}
+_FLIGHT_LEVEL = re.compile(r"FL ?([0-9]{2,3})", re.IGNORECASE)
+_WITH_UNIT = re.compile(r"""[-+]?[0-9][0-9., ]{0,30}(?:["”']|[A-Za-z][A-Za-z/ ]{0,12}\.?)""")
 _LOOK_ALIKES = str.maketrans("−–－’０１２３４５６７８９", "---'0123456789")
 
 
@@ -72,7 +76,7 @@ def read_numbers(texts: Collection[str], marks: Marks, is_whole: bool) -> Number
     for text in texts:
         found = readings(text)
         if not found:
-            result.faults[text] = f"{quoted(text.strip())} is not a number"
+            result.faults[text] = f"{quoted(text.strip())} is not a number{_advice(tidy(text))}"
         elif len(found) == 1:
             [(mark, result.values[text])] = found.items()
             proving[mark].append(text)
@@ -89,7 +93,27 @@ def read_numbers(texts: Collection[str], marks: Marks, is_whole: bool) -> Number
         )
     if doubtful:
         _settle(_Doubt(doubtful, result.values), more if proving[more] else "", marks, is_whole, result)
+    _warn_of_mixed_money(result)
     return result
+
+
+def _advice(text: str) -> str:
+    if level := _FLIGHT_LEVEL.fullmatch(text):
+        return f"; write a flight level in feet, as {int(level[1]) * 100}"
+    return "; write the figure alone, in the unit that its name ends in" if _WITH_UNIT.fullmatch(text) else ""
+
+
+def _warn_of_mixed_money(result: Numbers) -> None:
+    signed: dict[str, str] = {}
+    for text in result.values:
+        if not text.isdigit() and (sign := _MONEY_SIGN.search(text)):
+            signed.setdefault(_SAME_MONEY.get(sign[0], sign[0]), text)
+    if len(signed) > 1:
+        first, other, *_ = signed.values()
+        result.warnings[other] = (
+            f"{quoted(other.strip())} and {quoted(first.strip())} seem to be in different currencies, "
+            "but nothing is converted"
+        )
 
 
 class _Doubt:
@@ -158,7 +182,7 @@ def _ambiguity(text: str, found: dict[str, float]) -> str:
     padded = f"{small:.4f}".replace(".", _sign(text))
     return (
         f"{quoted(text.strip())} could be {small:g} or {large:.0f}, and the file's other numbers do not "
-        f"settle it; write {padded} or {large:.0f}"
+        f"settle it; write {large:.0f}, or {padded} for the smaller"
     )
 
 

@@ -9,6 +9,7 @@ from typing import Any
 from google.protobuf.descriptor import FieldDescriptor
 
 from aerovia.cases.faults import nearest
+from aerovia.cases.jargon import in_own_words
 from aerovia.cases.names import is_note, name_text, squash
 from aerovia.cases.units import Unit, spellings
 from aerovia.v1.jobs_pb2 import Problem
@@ -128,12 +129,12 @@ def unknown_part(schema: Schema, name: str) -> str:
 
 def suggest(schema: Schema, name: str) -> Target | None:
     """The field that a misspelt or misplaced name most likely meant."""
-    index, key = _index(schema), squash(name)
+    index, key = _index(schema), squash(in_own_words(name))
     misplaced = {squash(target.unit.name): known for known, target in index.items()}
     spelt = misplaced | {known: known for known in index}
     # A name that is only cut short is nearer than one with letters in common.
     begun = (spelt[known] for known in (*index, *misplaced) if len(key) > 2 and known.startswith(key))
-    best = next(begun, "") or nearest(key, spelt)
+    best = spelt.get(key) or next(begun, "") or nearest(key, spelt)
     return index.get(best)
 
 
