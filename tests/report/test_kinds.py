@@ -1,5 +1,6 @@
 """What each kind's page says."""
 
+import copy
 import re
 
 from aerovia.report import render_report
@@ -119,3 +120,10 @@ def test_a_timetable_that_drops_flights_lists_them():
         flight.optional, flight.fare = True, 0
     text = page(solved(problem))
     assert "Change, add or drop 6 of 6 flights" in text and "Optional flights left out" in text
+
+
+def test_a_timetable_that_earns_less_than_an_unflyable_plan_says_why_it_changes():
+    problem, job, events = copy.deepcopy(shuttle())
+    job.solution.timetable.gain = -350
+    job.solution.timetable.planned_fault = "flight '101' is pinned"
+    assert "so that the day can be flown. That earns BRL 350.00 less" in page((problem, job, events))

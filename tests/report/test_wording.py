@@ -50,3 +50,8 @@ def test_no_reserve_is_shown_lower_and_no_limit_higher_than_it_is(kg, slack):
 
     assert read(pounds.at_least(kg + slack, kg)) >= read(pounds.up(kg)) >= kg - 1e-4
     assert read(pounds.at_most(kg, kg + slack)) <= read(pounds.down(kg + slack)) <= kg + slack + 1e-4
+
+
+@pytest.mark.parametrize(("currency", "text"), [("€", "−€350.00"), ("EUR", "EUR −350.00"), ("", "−350.00")])
+def test_a_currency_sign_stands_close_to_its_figure(currency, text):
+    assert Money.fitting(currency, [350])(-350) == text

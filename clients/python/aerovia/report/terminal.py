@@ -75,7 +75,7 @@ def _table(table: Table, most_rows: int) -> list[RenderableType]:
     ]
     for column, cells in shown:
         # A figure is never folded: its title wraps over it, and the words give way.
-        title = [column.title] if len(column.title) <= 84 // len(shown) else column.title.split()
+        title = [column.title] if len(column.title) <= 84 // len(shown) else _halves(column.title)
         width = max(map(len, [*cells, *title])) if column.align == "right" else None
         grid.add_column(
             _text(column.title), justify="right" if width else "left", overflow="fold", width=width
@@ -89,6 +89,13 @@ def _table(table: Table, most_rows: int) -> list[RenderableType]:
         *([_text(f"and {more:,} more", "dim")] if more else []),
         Text(),
     ]
+
+
+def _halves(title: str) -> list[str]:
+    """The title on two lines, as near in length as its words allow."""
+    words = title.split()
+    cuts = [[" ".join(words[:at]), " ".join(words[at:])] for at in range(len(words))]
+    return min(cuts, key=lambda lines: max(map(len, lines)), default=[])
 
 
 def _words(cell: Cell) -> str:

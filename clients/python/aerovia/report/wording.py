@@ -9,6 +9,7 @@ from dataclasses import dataclass
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069]")
 _MILLIONS_FROM = 1e7
 _CENTS_BELOW = 1e6
+_SIGNS_SET_CLOSE = ("$", "€", "£", "¥")
 
 
 def printable(text: str) -> str:
@@ -97,4 +98,7 @@ class Money:
         return number(value / self.divisor, self.decimals)
 
     def __call__(self, value: float) -> str:
-        return f"{self.currency} {self.bare(value)}{' million' if self.divisor > 1 else ''}".strip()
+        amount = self.bare(value) + (" million" if self.divisor > 1 else "")
+        if self.currency in _SIGNS_SET_CLOSE:
+            return "−" * amount.startswith("−") + self.currency + amount.removeprefix("−")
+        return f"{self.currency} {amount}".strip()

@@ -39,10 +39,11 @@ def _against_the_plan(plan: TimetableSolution, money: Money, flights: str) -> st
         return f"Keep the planned types, which fly {flights} for a profit of {money(plan.profit)}."
     swaps_only = all(row.aircraft and row.planned_aircraft for row in plan.changes)
     change = "Change the aircraft on" if swaps_only else "Change, add or drop"
-    return (
-        f"{change} {len(plan.changes):,} of {counted(len(plan.assignments), 'flight')} to earn "
-        f"{money(abs(plan.gain))} {'more' if plan.gain >= 0 else 'less'} than planned."
-    )
+    action = f"{change} {len(plan.changes):,} of {counted(len(plan.assignments), 'flight')}"
+    if plan.gain >= 0:
+        return f"{action} to earn {money(plan.gain)} more than planned."
+    purpose = " so that the day can be flown" if plan.planned_fault else ""
+    return f"{action}{purpose}. That earns {money(-plan.gain)} less than planned."
 
 
 def fleet_table(problem: TimetableProblem, plan: TimetableSolution) -> Table:
