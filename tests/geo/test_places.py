@@ -99,3 +99,18 @@ def test_right_positions_get_no_warning_however_far_apart():
 def test_a_slip_in_an_airports_position_is_warned_of(position, doubt):
     _, findings = gazetteer(Place(place="SBGR", coordinates=position))
     assert doubt in findings.warnings[0].message
+
+
+@pytest.mark.parametrize(
+    ("name", "hint"),
+    [
+        ("O69", "did you mean 'KO69'?"),
+        ("KSNS, KPRB", "separate names with semicolons"),
+        ("KSNS KPRB", "separate names with semicolons"),
+        ("KSNS Municipal", "is not in places or the airport codes"),
+    ],
+)
+def test_a_pilots_way_of_naming_points_gets_a_hint(name, hint):
+    places, findings = gazetteer()
+    assert places.require("via", name, findings) is None
+    assert findings.faults[0].message.endswith(hint)

@@ -18,6 +18,7 @@ MAX_PLACES = 100_000
 _EARTH_RADII_KM = (6000, 7000)
 _ELEVATIONS_FT = (-1500, 30_000)
 _SAME_AIRPORT_DEG = 0.5
+_LIST_GAP = re.compile(r"[-,/ ]+")
 _WRITTEN_POSITION = re.compile(r"^[NS] ?[0-9].{0,40}[EWLO] ?[0-9]|^[0-9].{0,40}[NS].{0,40}[0-9].{0,3}[EWLO]$")
 
 
@@ -100,15 +101,23 @@ class Gazetteer:
         if point is not None:
             if namesake:
                 findings.warn(path, f"{quoted(name)} is read as an airport code, not as {quoted(namesake)}")
-        elif meant := namesake or (find_airport(name.upper()) and name.upper()):
+        elif meant := namesake or _code_meant(name):
             findings.fault(
                 path, f"{quoted(name)} is not in places or the airport codes; did you mean {quoted(meant)}?"
             )
         elif _WRITTEN_POSITION.search(name):
             _read_pair(name, path, findings)
+        elif len(parts := _LIST_GAP.split(name, 20)) > 1 and all(map(self.find, parts)):
+            findings.fault(path, f"{quoted(name)} is read as one name; separate names with semicolons")
         else:
             findings.known(path, name, self._places, "places or the airport codes")
         return point
+
+
+def _code_meant(name: str) -> str | None:
+    """The code in capitals, or with the K under which a small US field such as O69 is listed."""
+    codes = [name.upper(), *(["K" + name.upper()] if any(map(str.isdigit, name)) else [])]
+    return next(filter(find_airport, codes), None)
 
 
 def _read_place(row: Any, path: str, findings: Findings | None) -> Point | None:
