@@ -84,7 +84,7 @@ def test_a_refusal_is_not_repeated(gateway, call):
     assert (caught.value.code, gateway.cancels) == (grpc.StatusCode.PERMISSION_DENIED, 1)
 
 
-@pytest.mark.parametrize("options", [{"api_key": "secret\n"}, {"tls": Tls(client_cert="cert.pem")}])
+@pytest.mark.parametrize("options", [{"api_key": "secret\nmore"}, {"tls": Tls(client_cert="cert.pem")}])
 def test_unusable_credentials_are_refused_at_once_and_not_repeated(gateway, options):
     with pytest.raises(ValueError) as caught:
         Client(gateway.address, **options)

@@ -36,6 +36,7 @@ class Tls:
 
 class Link:
     def __init__(self, server: str, api_key: str | None, tls: Tls | None, retry_s: float) -> None:
+        api_key = api_key.strip() if api_key else None
         if api_key and not (api_key.isascii() and api_key.isprintable()):
             raise ValueError("the API key has characters that no key has")
         if server.startswith(("http://", "https://", "grpc://")):
