@@ -37,6 +37,15 @@ def test_cuts_rule_out_a_fraction_of_a_second_flight():
     assert min(bound.value for bound in bounds(problem, 30)) == pytest.approx(1000, abs=1)
 
 
+def test_the_bound_stays_close_when_neither_fleet_nor_slots_set_a_limit():
+    problem = four_airports(demand_limit="pair")
+    problem.aircraft[0].count = 10**6
+    for airport in problem.airports:
+        airport.ClearField("max_movements")
+    best = solved(problem).objective
+    assert best <= min(bound.value for bound in bounds(problem, 30)) <= 1.05 * best
+
+
 def test_the_routes_of_a_best_plan_stay_contenders_while_others_drop_out():
     problem = four_airports()
     options, outcome = candidates(problem), solved(problem)

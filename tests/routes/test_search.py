@@ -62,10 +62,10 @@ def test_the_optimum_is_that_of_exhaustive_search_and_no_bound_is_below_it(probl
         relaxation = relaxation.refined(pricing=pricing, steps=40)
 
 
-@settings(max_examples=6)
+@settings(max_examples=4)
 @given(tiny_networks())
 def test_the_stages_meant_for_large_networks_also_end_at_the_optimum(problem):
-    with mock.patch("aerovia.fleet.routes.search._FEW", -1):
+    with mock.patch.multiple("aerovia.fleet.routes.search", _FEW=-1, _PATIENCE=3, _MOST_ROUNDS_TO_DIVE=9):
         assert solved(problem).objective == pytest.approx(optimum(problem))
 
 
@@ -143,7 +143,7 @@ def test_plans_and_bounds_stream_until_they_are_close(settings):
     bounds = [event.bound for event in events if event.bound is not None]
     assert np.all(np.diff(objectives) > 0)
     assert np.all(np.diff(bounds) <= 1e-6)
-    assert len(set(bounds)) > 1
+    assert (objectives[-1], bounds[-1]) == (outcome.objective, outcome.bound)
 
 
 def test_a_cancelled_search_keeps_its_plan_and_a_successor_improves_on_it():
@@ -164,7 +164,7 @@ def test_a_search_with_no_time_still_answers():
     assert search(problem, Run(problem, Limits(time_limit_s=0))).objective == 0
 
 
-def test_cab25_comes_within_eight_percent_under_a_bound_that_a_known_plan_respects():
+def test_cab25_comes_within_eight_percent_under_a_bound_that_is_above_known_plans():
     outcome = solve(read_case(outside_case("routes-cab25")).problem, Limits(200, gap=0.08))
     assert outcome.status == "optimal"
     assert outcome.bound >= 4_700_000

@@ -1,8 +1,9 @@
 """A bound on the whole problem from any prices.
 
 A plan's value is what it pays for the limits that it uses, which is at most the price of all of them, plus
-what its flights gain beyond that. Pricing knows the most that a flight of any candidate can gain, and the
-fleet and the slots each limit how many flights there are.
+what its flights gain beyond that. Pricing knows the most that a flight of any candidate can gain, and three
+things each limit how many flights there are: the fleet, the slots, and that a best plan costs no more than
+all the passengers could pay.
 """
 
 import math
@@ -41,11 +42,19 @@ class Bound:
             per_unit = np.zeros(used.shape[1])
             np.maximum.at(per_unit, used.col, (gains / used.sum(axis=1))[used.row])
             beyond.append(float(per_unit @ room.resources[rows]))
+        if (costs := candidates.cost[whole.among[gaining]]).all():
+            beyond.append((gains / costs).max(initial=0) * _all_takings(candidates))
         return cls((whole.prices.of(room) + min(beyond)) * (1 + _MARGIN), whole.among, pricing.gains)
 
     def contenders(self, objective: float) -> Ints:
         """The candidates that a plan worth `objective` or more could fly: the others lose too much."""
         return self.among[self.value + np.minimum(self.gains, 0) >= objective * (1 - _MARGIN)]
+
+
+def _all_takings(candidates: Candidates) -> float:
+    dearest = np.zeros(len(candidates.room.demand))
+    np.maximum.at(dearest, candidates.limit_of, candidates.worth)
+    return float(dearest @ candidates.room.demand)
 
 
 class Bounding:
@@ -77,6 +86,7 @@ class Bounding:
         bound = Bound.of(whole, pricing)
         if bound.value < self.best.value:
             self.best = bound
-            self._run.prove(math.floor(bound.value) if whole.candidates.network.counts_seats else bound.value)
+            value = min(bound.value, _all_takings(whole.candidates))
+            self._run.prove(math.floor(value) if whole.candidates.network.counts_seats else value)
         self._history.append(self.best.value)
         self.relaxation = whole.refined(cut, pricing, _STEPS)

@@ -6,7 +6,7 @@ import numpy as np
 
 from aerovia.fleet.routes.candidates import Candidates, Room
 from aerovia.fleet.routes.cuts import LONGEST_ROUTE, Cuts
-from aerovia.fleet.routes.figures import Floats, Ints, on_board
+from aerovia.fleet.routes.figures import Floats, Ints, on_board, rides
 from aerovia.fleet.routes.flights import Flights
 from aerovia.fleet.routes.loading import LoadTable, best_linear_loads
 from aerovia.fleet.routes.pull import Pull
@@ -112,7 +112,7 @@ class Pricing:
             alone = (margins * np.minimum(self._room.demand[pairs], seats[:, None])).sum(axis=1)
             riding = on_board(self._candidates.most_legs)
             by_leg = margins / riding.sum(axis=1)
-            full = seats * sum(by_leg[:, rides > 0].max(axis=1) for rides in riding.T)
+            full = seats * sum(by_leg[:, aboard > 0].max(axis=1) for aboard in riding.T)
             estimates[~self._short] = np.minimum(alone, full)
         return estimates
 
@@ -127,9 +127,14 @@ class Pricing:
                 self.gains[batch] = worth - self._outlay[batch]
 
     def _work_out_long(self, rows: Ints) -> None:
-        for start in range(0, len(rows), 10 * _BATCH):
-            batch = rows[start : start + 10 * _BATCH]
-            margins, wanted = self._margin[self._pairs[batch]], self._room.demand[self._pairs[batch]]
-            loads = best_linear_loads(margins, wanted, self._seats[batch], self._candidates.most_legs)
-            self._loads[batch] = loads
-            self.gains[batch] = (loads * margins).sum(axis=1) - self._outlay[batch]
+        lengths = self._candidates.legs[self._among[rows]]
+        for legs in np.unique(lengths).tolist():
+            alike, used = rows[lengths == legs], slice(len(rides(legs)))
+            for start in range(0, len(alike), 10 * _BATCH):
+                batch = alike[start : start + 10 * _BATCH]
+                pairs = self._pairs[batch, used]
+                loads = best_linear_loads(
+                    self._margin[pairs], self._room.demand[pairs], self._seats[batch], legs
+                )
+                self._loads[batch, used] = loads
+                self.gains[batch] = (loads * self._margin[pairs]).sum(axis=1) - self._outlay[batch]

@@ -13,17 +13,17 @@ from aerovia.fleet.routes.relaxation import Relaxation
 from aerovia.fleet.routes.seating import settled
 from aerovia.solving.run import Run
 
-_FIRST_SIZE, _LEAST_SIZE = 55, 10
+_FIRST_SIZE, _LEAST_SIZE = 45, 10
 _GROWTH, _SHRINKAGE = 1.04, 0.92
 _ROUNDS = 4
 _SPARE_PER_FLIGHT = 2
 _IN_USE = 0.02
-_CHOOSING_S = 0.6
+_CHOOSING_S = 0.3
 # The guide sees this many of the plan's rows and holds the first share of them only loosely.
 _GUIDE_SIZE, _LOOSE_SHARE = 350, 0.4
 # As shares of what a flight takes in.
 _LOOSE_PULL, _FIRM_PULL = 0.018, 0.12
-_GUIDED_SHARE_OF_TIME = 0.7
+_GUIDED_SHARE_OF_TIME = 0.5
 
 
 class Replanner:

@@ -34,7 +34,7 @@ _SETTLED_FOR_DIVE, _SETTLED = 1e-3, 2e-5
 _RELAXING, _DIVING = 0.25, 0.3
 # The share of one thread's time that the bound keeps, until it settles.
 _TIGHTENING = 0.25
-_PATIENCE = 12
+_PATIENCE = 16
 
 
 def solve(problem: RoutesProblem, run: Run) -> None:
