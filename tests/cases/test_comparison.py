@@ -61,7 +61,7 @@ def test_a_scenario_with_no_plan_says_why_and_is_not_the_reference():
 
 def test_seats_are_not_set_against_profit():
     def routes(objective):
-        plan = {"profit": 5300, "passengers": 9229, "fleet": [{"aircraft": "T", "used": 48}]}
+        plan = {"profit": 5300, "carried": 9229, "fleet": [{"aircraft": "T", "used": 48}]}
         return Job(kind="routes", objective=objective, bound=objective, solution={"routes": plan})
 
     profit, seats = compare({"profit": routes(5300), "seats": routes(9229)}).scenarios

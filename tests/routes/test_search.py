@@ -72,7 +72,7 @@ def test_the_stages_meant_for_large_networks_also_end_at_the_optimum(problem):
 def test_a_stop_on_the_way_fills_an_aircraft_with_three_pairs():
     plan = solved(network(hours={"AB": 1, "BC": 1, "AC": 1.5}, aircraft=[{**JET, "count": 2}])).plan
     assert flights(plan) == {("A-B-C", "jet"): 1, ("C-A", "jet"): 1}
-    assert (plan.revenue, plan.cost, plan.profit, plan.passengers) == (2500, 350, 2150, 250)
+    assert (plan.revenue, plan.cost, plan.profit, plan.carried) == (2500, 350, 2150, 250)
     assert plan.load_factor == 1
     assert [row.spilled for row in plan.demand] == [0, 0, 0, 0]
 
@@ -115,7 +115,7 @@ def test_listed_routes_leave_with_the_planners_own_loads():
         ],
     )
     plan = solved(problem).plan
-    assert [(row.route, row.origin, row.passengers) for row in plan.loads] == [
+    assert [(row.route, row.origin, row.carried) for row in plan.loads] == [
         ("A-B-C", "A", 70),
         ("A-B-C", "B", 5),
         ("C-A", "C", 100),

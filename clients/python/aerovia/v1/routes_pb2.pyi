@@ -468,7 +468,7 @@ class RoutesSolution(_message.Message):
     REVENUE_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
     PROFIT_FIELD_NUMBER: _builtins.int
-    PASSENGERS_FIELD_NUMBER: _builtins.int
+    CARRIED_FIELD_NUMBER: _builtins.int
     LOAD_FACTOR_FIELD_NUMBER: _builtins.int
     revenue: _builtins.float
     """All fares paid."""
@@ -476,7 +476,7 @@ class RoutesSolution(_message.Message):
     """The cost of all flying."""
     profit: _builtins.float
     """Revenue less cost."""
-    passengers: _builtins.int
+    carried: _builtins.int
     """Passengers carried, each counted once however many legs they ride."""
     load_factor: _builtins.float
     """The share of seats filled, over all legs flown, from 0 to 1."""
@@ -526,12 +526,12 @@ class RoutesSolution(_message.Message):
         revenue: _builtins.float = ...,
         cost: _builtins.float = ...,
         profit: _builtins.float = ...,
-        passengers: _builtins.int = ...,
+        carried: _builtins.int = ...,
         load_factor: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["airports", b"airports", "beyond_demand", b"beyond_demand", "cost", b"cost", "demand", b"demand", "fleet", b"fleet", "legs", b"legs", "load_factor", b"load_factor", "loads", b"loads", "locations", b"locations", "passengers", b"passengers", "profit", b"profit", "revenue", b"revenue", "routes", b"routes"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["airports", b"airports", "beyond_demand", b"beyond_demand", "carried", b"carried", "cost", b"cost", "demand", b"demand", "fleet", b"fleet", "legs", b"legs", "load_factor", b"load_factor", "loads", b"loads", "locations", b"locations", "profit", b"profit", "revenue", b"revenue", "routes", b"routes"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -547,7 +547,7 @@ class RoutesFlownRoute(_message.Message):
     AIRCRAFT_FIELD_NUMBER: _builtins.int
     FLIGHTS_FIELD_NUMBER: _builtins.int
     HOURS_FIELD_NUMBER: _builtins.int
-    PASSENGERS_FIELD_NUMBER: _builtins.int
+    CARRIED_FIELD_NUMBER: _builtins.int
     LOAD_FACTOR_FIELD_NUMBER: _builtins.int
     REVENUE_FIELD_NUMBER: _builtins.int
     COST_FIELD_NUMBER: _builtins.int
@@ -561,7 +561,7 @@ class RoutesFlownRoute(_message.Message):
     """How many times it is flown in the period."""
     hours: _builtins.float
     """Hours flown."""
-    passengers: _builtins.int
+    carried: _builtins.int
     """Passengers carried."""
     load_factor: _builtins.float
     """The share of seats filled, over its legs, from 0 to 1."""
@@ -582,7 +582,7 @@ class RoutesFlownRoute(_message.Message):
         aircraft: _builtins.str = ...,
         flights: _builtins.int = ...,
         hours: _builtins.float = ...,
-        passengers: _builtins.int = ...,
+        carried: _builtins.int = ...,
         load_factor: _builtins.float = ...,
         revenue: _builtins.float = ...,
         cost: _builtins.float = ...,
@@ -591,7 +591,7 @@ class RoutesFlownRoute(_message.Message):
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "cost", b"cost", "flights", b"flights", "hours", b"hours", "load_factor", b"load_factor", "passengers", b"passengers", "profit", b"profit", "revenue", b"revenue", "route", b"route", "stops", b"stops"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "carried", b"carried", "cost", b"cost", "flights", b"flights", "hours", b"hours", "load_factor", b"load_factor", "profit", b"profit", "revenue", b"revenue", "route", b"route", "stops", b"stops"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -607,7 +607,7 @@ class RoutesLoad(_message.Message):
     AIRCRAFT_FIELD_NUMBER: _builtins.int
     ORIGIN_FIELD_NUMBER: _builtins.int
     DESTINATION_FIELD_NUMBER: _builtins.int
-    PASSENGERS_FIELD_NUMBER: _builtins.int
+    CARRIED_FIELD_NUMBER: _builtins.int
     route: _builtins.str
     """The route's airports joined by `-`."""
     aircraft: _builtins.str
@@ -616,7 +616,7 @@ class RoutesLoad(_message.Message):
     """Where they board."""
     destination: _builtins.str
     """Where they leave."""
-    passengers: _builtins.int
+    carried: _builtins.int
     """How many, over all of its flights."""
     def __init__(
         self,
@@ -625,11 +625,11 @@ class RoutesLoad(_message.Message):
         aircraft: _builtins.str = ...,
         origin: _builtins.str = ...,
         destination: _builtins.str = ...,
-        passengers: _builtins.int = ...,
+        carried: _builtins.int = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "destination", b"destination", "origin", b"origin", "passengers", b"passengers", "route", b"route"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "carried", b"carried", "destination", b"destination", "origin", b"origin", "route", b"route"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -645,7 +645,7 @@ class RoutesLeg(_message.Message):
     DESTINATION_FIELD_NUMBER: _builtins.int
     FLIGHTS_FIELD_NUMBER: _builtins.int
     SEATS_FIELD_NUMBER: _builtins.int
-    PASSENGERS_FIELD_NUMBER: _builtins.int
+    CARRIED_FIELD_NUMBER: _builtins.int
     LOAD_FACTOR_FIELD_NUMBER: _builtins.int
     origin: _builtins.str
     """Where it starts."""
@@ -655,10 +655,10 @@ class RoutesLeg(_message.Message):
     """How many times it is flown."""
     seats: _builtins.int
     """Seats flown."""
-    passengers: _builtins.int
+    carried: _builtins.int
     """Passengers on board, those passing through included."""
     load_factor: _builtins.float
-    """Passengers over seats."""
+    """The share of seats filled, from 0 to 1."""
     def __init__(
         self,
         *,
@@ -666,12 +666,12 @@ class RoutesLeg(_message.Message):
         destination: _builtins.str = ...,
         flights: _builtins.int = ...,
         seats: _builtins.int = ...,
-        passengers: _builtins.int = ...,
+        carried: _builtins.int = ...,
         load_factor: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["destination", b"destination", "flights", b"flights", "load_factor", b"load_factor", "origin", b"origin", "passengers", b"passengers", "seats", b"seats"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["carried", b"carried", "destination", b"destination", "flights", b"flights", "load_factor", b"load_factor", "origin", b"origin", "seats", b"seats"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -796,7 +796,7 @@ class RoutesFleetUse(_message.Message):
     USED_FIELD_NUMBER: _builtins.int
     SPARE_FIELD_NUMBER: _builtins.int
     FLIGHTS_FIELD_NUMBER: _builtins.int
-    HOURS_FIELD_NUMBER: _builtins.int
+    BLOCK_HOURS_FIELD_NUMBER: _builtins.int
     aircraft: _builtins.str
     """The type."""
     count: _builtins.int
@@ -807,8 +807,8 @@ class RoutesFleetUse(_message.Message):
     """How many are left."""
     flights: _builtins.int
     """Flights of whole routes."""
-    hours: _builtins.float
-    """Hours flown."""
+    block_hours: _builtins.float
+    """Hours flown by all of the type's aircraft together."""
     def __init__(
         self,
         *,
@@ -817,11 +817,11 @@ class RoutesFleetUse(_message.Message):
         used: _builtins.int = ...,
         spare: _builtins.int = ...,
         flights: _builtins.int = ...,
-        hours: _builtins.float = ...,
+        block_hours: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "count", b"count", "flights", b"flights", "hours", b"hours", "spare", b"spare", "used", b"used"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_hours", b"block_hours", "count", b"count", "flights", b"flights", "spare", b"spare", "used", b"used"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -18,9 +18,9 @@ def answer(plan: Flights) -> RoutesSolution:
     solution.revenue = sum(route.revenue for route in solution.routes)
     solution.cost = sum(route.cost for route in solution.routes)
     solution.profit = solution.revenue - solution.cost
-    solution.passengers = sum(route.passengers for route in solution.routes)
+    solution.carried = sum(route.carried for route in solution.routes)
     if solution.legs:
-        filled, flown = (sum(getattr(leg, name) for leg in solution.legs) for name in ("passengers", "seats"))
+        filled, flown = (sum(getattr(leg, name) for leg in solution.legs) for name in ("carried", "seats"))
         solution.load_factor = filled / flown
     return solution
 
@@ -40,7 +40,7 @@ def _add_routes(plan: Flights, solution: RoutesSolution) -> None:
         )
         route.route = "-".join(route.stops)
         route.hours = candidates.hours[which] * flights
-        route.passengers = sum(loads)
+        route.carried = sum(loads)
         route.revenue = network.fare[candidates.pairs[which]] @ loads
         route.cost = route.hours * kind.cost_per_hour
         route.profit = route.revenue - route.cost
@@ -48,7 +48,7 @@ def _add_routes(plan: Flights, solution: RoutesSolution) -> None:
         route.load_factor = sum(aboard) / (flights * kind.seats * (len(stops) - 1))
         for leg, passengers in zip(pairwise(stops), aboard, strict=False):
             legs.setdefault(leg, Counter()).update(
-                flights=flights, seats=flights * kind.seats, passengers=passengers
+                flights=flights, seats=flights * kind.seats, carried=passengers
             )
         for (boards, leaves), passengers in sorted(zip(rides(len(stops) - 1), loads, strict=False)):
             if passengers:
@@ -57,10 +57,10 @@ def _add_routes(plan: Flights, solution: RoutesSolution) -> None:
                     aircraft=kind.aircraft,
                     origin=route.stops[boards],
                     destination=route.stops[leaves],
-                    passengers=passengers,
+                    carried=passengers,
                 )
     for (origin, destination), sums in sorted(legs.items()):
-        load_factor = sums["passengers"] / sums["seats"]
+        load_factor = sums["carried"] / sums["seats"]
         solution.legs.add(
             origin=names[origin], destination=names[destination], load_factor=load_factor, **sums
         )
@@ -69,7 +69,7 @@ def _add_routes(plan: Flights, solution: RoutesSolution) -> None:
 def _add_demand(network: Network, solution: RoutesSolution) -> None:
     carried: Counter[tuple[str, str]] = Counter()
     for load in solution.loads:
-        carried[load.origin, load.destination] += load.passengers
+        carried[load.origin, load.destination] += load.carried
     for row in network.problem.demand:
         pair = {"origin": row.origin, "destination": row.destination, "passengers": row.passengers}
         count = carried[row.origin, row.destination]
@@ -100,5 +100,5 @@ def _add_fleet(network: Network, solution: RoutesSolution) -> None:
             used=used,
             spare=row.count - used,
             flights=flights,
-            hours=hours,
+            block_hours=hours,
         )

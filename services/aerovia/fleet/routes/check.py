@@ -55,7 +55,7 @@ def check(problem: RoutesProblem, solution: RoutesSolution) -> float:
     profit = sum(route.revenue - route.cost for route in flown)
     passengers = sum(sum(route.loads.values()) for route in flown)
     revenue, cost = sum(route.revenue for route in flown), sum(route.cost for route in flown)
-    _reports("the plan", solution, revenue=revenue, cost=cost, passengers=passengers)
+    _reports("the plan", solution, revenue=revenue, cost=cost, carried=passengers)
     _reports("the plan", solution, profit=solution.revenue - solution.cost)
     return passengers if problem.objective == ROUTES_OBJECTIVE_SEATS else profit
 
@@ -167,10 +167,8 @@ def _loads_by_route(solution: RoutesSolution) -> dict[tuple[str, str], dict[Pair
     for row in solution.loads:
         route, pair = (row.route, row.aircraft), (row.origin, row.destination)
         _require(route in loads, f"passengers ride {row.route}, which {row.aircraft} does not fly")
-        _require(
-            row.passengers > 0 and pair not in loads[route], f"{row.route} has an empty or repeated load"
-        )
-        loads[route][pair] = row.passengers
+        _require(row.carried > 0 and pair not in loads[route], f"{row.route} has an empty or repeated load")
+        loads[route][pair] = row.carried
     return loads
 
 
@@ -188,7 +186,7 @@ def _check_route_figures(flown: list[_Flown]) -> None:
     for route in flown:
         row, seats = route.row, route.row.flights * route.kind.seats * len(route.aboard)
         _reports(row.route, row, hours=route.hours, revenue=route.revenue, cost=route.cost)
-        _reports(row.route, row, profit=row.revenue - row.cost, passengers=sum(route.loads.values()))
+        _reports(row.route, row, profit=row.revenue - row.cost, carried=sum(route.loads.values()))
         _reports(row.route, row, load_factor=sum(route.aboard.values()) / seats)
 
 
@@ -224,7 +222,7 @@ def _check_fleet(problem: RoutesProblem, solution: RoutesSolution, flown: list[_
         _require(needed <= kind.count, f"the plan needs more of {kind.aircraft} than there are")
         used = math.ceil(needed)
         _reports(kind.aircraft, row, count=kind.count, used=used, spare=kind.count - used)
-        _reports(kind.aircraft, row, flights=flights, hours=hours)
+        _reports(kind.aircraft, row, flights=flights, block_hours=hours)
 
 
 def _check_demand(problem: RoutesProblem, solution: RoutesSolution, flown: list[_Flown]) -> None:
@@ -268,7 +266,7 @@ def _check_legs(solution: RoutesSolution, flown: list[_Flown]) -> None:
     legs = [(row.origin, row.destination) for row in solution.legs]
     _require(sorted(legs) == sorted(flights), "the table of legs is not the legs flown")
     for leg, row in zip(legs, solution.legs, strict=True):
-        _reports("-".join(leg), row, flights=flights[leg], seats=seats[leg], passengers=aboard[leg])
+        _reports("-".join(leg), row, flights=flights[leg], seats=seats[leg], carried=aboard[leg])
         _reports("-".join(leg), row, load_factor=aboard[leg] / seats[leg])
     _reports("the plan", solution, load_factor=aboard.total() / max(1, seats.total()))
 

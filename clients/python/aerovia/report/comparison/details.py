@@ -20,7 +20,7 @@ _COST_PARTS = {
 }
 _PROFIT_PARTS = {"revenue": "Fares", "cost": "Cost", "profit": "Profit"}
 _OTHER_MONEY = {"penalty": "Penalty", "saving": "Saving", "gain": "Gain over the plan"}
-_COUNTS = {"passengers": "Passengers", "carried": "Passengers", "spilled": "Spilled"}
+_COUNTS = {"carried": "Passengers", "spilled": "Spilled"}
 _MAX_COLUMNS = 8
 _MAX_LISTED = 20
 

@@ -28,7 +28,7 @@ def _fleet(problem: RoutesProblem, plan: RoutesSolution) -> Table:
         Column("Used", lambda row: number(row.used)),
         Column("Spare", lambda row: number(row.spare)),
         Column("Flights", lambda row: number(row.flights)),
-        Column("Hours", lambda row: number(row.hours, 1)),
+        Column("Hours", lambda row: number(row.block_hours, 1)),
     ]
     return tabulate(plan.fleet, columns)
 

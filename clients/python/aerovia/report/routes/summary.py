@@ -28,7 +28,7 @@ def summarise(problem: RoutesProblem, plan: RoutesSolution) -> Summary:
     )
     people = Figure(
         "Passengers",
-        number(plan.passengers),
+        number(plan.carried),
         f"{share_of(served, wanted)} of demand served" if wanted else "",
     )
     for_seats = problem.objective == ROUTES_OBJECTIVE_SEATS
@@ -41,7 +41,7 @@ def summarise(problem: RoutesProblem, plan: RoutesSolution) -> Summary:
     if not plan.routes:
         headline = "This plan flies no route."
     elif for_seats:
-        headline = f"{flying} to carry {counted(plan.passengers, 'passenger')}."
+        headline = f"{flying} to carry {counted(plan.carried, 'passenger')}."
     else:
         headline = f"{flying} for a profit of {money(plan.profit)}."
     return Summary(headline, figures, routes_table(problem, plan), _cautions(plan))
@@ -50,13 +50,13 @@ def summarise(problem: RoutesProblem, plan: RoutesSolution) -> Summary:
 def routes_table(problem: RoutesProblem, plan: RoutesSolution) -> Table:
     """The routes that count for most come first."""
     for_seats = problem.objective == ROUTES_OBJECTIVE_SEATS
-    routes = sorted(plan.routes, key=lambda row: -row.passengers if for_seats else -row.profit)
+    routes = sorted(plan.routes, key=lambda row: -row.carried if for_seats else -row.profit)
     money, colours = money_of(problem, plan), type_colours(problem)
     columns = [
         Column("Route", lambda row: row.route, "left"),
         Column("Aircraft", lambda row: Key(row.aircraft, colours[row.aircraft]), "left"),
         Column("Flights", lambda row: number(row.flights)),
-        Column("Passengers", lambda row: number(row.passengers)),
+        Column("Passengers", lambda row: number(row.carried)),
         Column("Load factor", lambda row: percent(row.load_factor, 0)),
         Column(money.titled("Profit"), lambda row: money.bare(row.profit)),
     ]
