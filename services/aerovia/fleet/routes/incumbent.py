@@ -45,7 +45,7 @@ def _read(candidates: Candidates, solution: RoutesSolution) -> Flights:
     """The plan of a job that was taken over."""
     network = candidates.network
     types = {row.aircraft: aircraft for aircraft, row in enumerate(network.problem.aircraft)}
-    loads = {(row.route, row.aircraft, row.origin, row.destination): row.passengers for row in solution.loads}
+    loads = {(row.route, row.aircraft, row.origin, row.destination): row.carried for row in solution.loads}
     starting_at = [np.flatnonzero(candidates.stops[:, 0] == airport) for airport in network.airports.values()]
     which = np.zeros(len(solution.routes), int)
     passengers = np.zeros((len(which), candidates.pairs.shape[1]), int)
