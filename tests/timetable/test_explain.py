@@ -45,3 +45,9 @@ def test_pins_that_strand_a_type_are_explained():
         flight("B A 10:00 11:00", barred_aircraft=["big"]),
     ]
     assert "'big' at 'B'" in reason(flights, TWO_TYPES)
+
+
+def test_a_planned_type_that_breaks_a_pin_is_named():
+    flights = [flight("A B 08:00 09:00", planned_aircraft="small", pinned_aircraft="big")]
+    plan = solved(timetable(flights, TWO_TYPES, repeats=NEVER)).plan
+    assert plan.planned_fault == "flight 'F1' is planned on 'small' but is pinned to 'big'"

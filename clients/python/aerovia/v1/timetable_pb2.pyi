@@ -483,7 +483,7 @@ class TimetableRotation(_message.Message):
     ORIGIN_FIELD_NUMBER: _builtins.int
     DESTINATION_FIELD_NUMBER: _builtins.int
     FLIGHTS_FIELD_NUMBER: _builtins.int
-    BLOCK_H_FIELD_NUMBER: _builtins.int
+    BLOCK_HOURS_FIELD_NUMBER: _builtins.int
     NEXT_ROTATION_FIELD_NUMBER: _builtins.int
     rotation: _builtins.str
     """The type's name and a number, such as `A320-3`."""
@@ -493,7 +493,7 @@ class TimetableRotation(_message.Message):
     """Where it starts the day, or lands if it is in the air at midnight."""
     destination: _builtins.str
     """Where its last flight lands."""
-    block_h: _builtins.float
+    block_hours: _builtins.float
     """Hours from gate to gate."""
     next_rotation: _builtins.str
     """The rotation that the same aircraft flies the next day. Empty in a one-off day."""
@@ -509,12 +509,12 @@ class TimetableRotation(_message.Message):
         origin: _builtins.str = ...,
         destination: _builtins.str = ...,
         flights: _abc.Iterable[_builtins.str] | None = ...,
-        block_h: _builtins.float = ...,
+        block_hours: _builtins.float = ...,
         next_rotation: _builtins.str = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_h", b"block_h", "destination", b"destination", "flights", b"flights", "next_rotation", b"next_rotation", "origin", b"origin", "rotation", b"rotation"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_hours", b"block_hours", "destination", b"destination", "flights", b"flights", "next_rotation", b"next_rotation", "origin", b"origin", "rotation", b"rotation"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 
@@ -531,7 +531,7 @@ class TimetableFleetUse(_message.Message):
     USED_FIELD_NUMBER: _builtins.int
     SPARE_FIELD_NUMBER: _builtins.int
     FLIGHTS_FIELD_NUMBER: _builtins.int
-    BLOCK_H_FIELD_NUMBER: _builtins.int
+    BLOCK_HOURS_FIELD_NUMBER: _builtins.int
     LOAD_FACTOR_FIELD_NUMBER: _builtins.int
     SPILLED_FIELD_NUMBER: _builtins.int
     PROFIT_FIELD_NUMBER: _builtins.int
@@ -545,7 +545,7 @@ class TimetableFleetUse(_message.Message):
     """How many are left."""
     flights: _builtins.int
     """Flights flown."""
-    block_h: _builtins.float
+    block_hours: _builtins.float
     """Hours from gate to gate."""
     load_factor: _builtins.float
     """The share of seats filled, from 0 to 1."""
@@ -561,14 +561,14 @@ class TimetableFleetUse(_message.Message):
         used: _builtins.int = ...,
         spare: _builtins.int = ...,
         flights: _builtins.int = ...,
-        block_h: _builtins.float = ...,
+        block_hours: _builtins.float = ...,
         load_factor: _builtins.float = ...,
         spilled: _builtins.float = ...,
         profit: _builtins.float = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _Never  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_h", b"block_h", "count", b"count", "flights", b"flights", "load_factor", b"load_factor", "profit", b"profit", "spare", b"spare", "spilled", b"spilled", "used", b"used"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["aircraft", b"aircraft", "block_hours", b"block_hours", "count", b"count", "flights", b"flights", "load_factor", b"load_factor", "profit", b"profit", "spare", b"spare", "spilled", b"spilled", "used", b"used"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     def WhichOneof(self, oneof_group: _Never) -> None: ...
 

@@ -82,7 +82,7 @@ class Answers:
                 origin=day.airports[rotation.origin],
                 destination=legs[-1].destination if legs else day.airports[rotation.origin],
                 flights=[leg.flight for leg in legs],
-                block_h=_block_hours(legs),
+                block_hours=_block_hours(legs),
                 next_rotation=names[rotation.tomorrow] if rotation.tomorrow else "",
             )
         rows = [solution.assignments[flight] for flight in flights.tolist()]
@@ -92,7 +92,7 @@ class Answers:
             used=len(rotations),
             spare=aircraft.count - len(rotations),
             flights=len(rows),
-            block_h=_block_hours(rows),
+            block_hours=_block_hours(rows),
             load_factor=_load_factor(rows),
             spilled=sum(row.spilled for row in rows),
             profit=sum(row.profit for row in rows),

@@ -142,7 +142,7 @@ def _check_rotations(problem: TimetableProblem, solution: TimetableSolution, leg
         _require(
             (rotation.origin, rotation.destination) == ends, f"rotation {quoted(name)} has the wrong ends"
         )
-        _same(f"rotation {quoted(name)}", rotation, block_h=_block_hours(flown))
+        _same(f"rotation {quoted(name)}", rotation, block_hours=_block_hours(flown))
     if problem.repeats == TIMETABLE_REPEATS_NEVER:
         _require(not any(row.next_rotation for row in rotations.values()), "a one-off day has no next day")
     else:
@@ -189,7 +189,7 @@ def _check_fleet(problem: TimetableProblem, solution: TimetableSolution, legs: S
         _same(name, row, count=aircraft.count, used=needed, spare=aircraft.count - needed, flights=len(own))
         totals = _totals(own)
         _same(name, row, **{field: totals[field] for field in ("load_factor", "spilled", "profit")})
-        _same(name, row, block_h=_block_hours(own))
+        _same(name, row, block_hours=_block_hours(own))
 
 
 def _check_gain(solution: TimetableSolution, legs: Sequence[_Leg], planned: Sequence[_Leg]) -> None:

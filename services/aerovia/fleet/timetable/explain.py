@@ -17,7 +17,7 @@ from aerovia.fleet.timetable.network import build_network
 from aerovia.fleet.timetable.relaxation import Relaxation
 from aerovia.solving.findings import quoted
 from aerovia.solving.run import Run
-from aerovia.v1.timetable_pb2 import TimetableProblem
+from aerovia.v1.timetable_pb2 import TimetableFlight, TimetableProblem
 
 _MOST_NAMED = 12
 # Once it is known that there is no plan, a sharper reason is worth only a short wait.
@@ -25,9 +25,9 @@ _PATIENCE_S = 5.0
 
 
 def why_not_flyable(problem: TimetableProblem, day: Day, plan: Plan) -> str:
-    """Empty if this plan can be flown."""
+    """Empty if the planned types can be flown."""
     reasons = [
-        f"flight {quoted(problem.flights[flight].flight)} is pinned to another type or barred from this one"
+        _broken_rule(problem.flights[flight])
         for flight in np.flatnonzero(~day.allowed[day.flights, plan]).tolist()
     ]
     for kind, row in enumerate(problem.aircraft):
@@ -68,6 +68,11 @@ def pooled_shortfall(day: Day) -> int:
 def deep_obstacle(problem: TimetableProblem, day: Day, run: Run) -> str:
     """Searches for a proof that the types cannot balance or are too few. Empty if it finds none."""
     return _unbalanced_types(problem, day, run) or _missing_aircraft(problem, day, run)
+
+
+def _broken_rule(flight: TimetableFlight) -> str:
+    rule = f"is pinned to {quoted(flight.pinned_aircraft)}" if flight.pinned_aircraft else "is barred from it"
+    return f"flight {quoted(flight.flight)} is planned on {quoted(flight.planned_aircraft)} but {rule}"
 
 
 def _overbooked_type(problem: TimetableProblem, day: Day) -> str:

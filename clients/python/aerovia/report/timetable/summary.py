@@ -52,7 +52,7 @@ def fleet_table(problem: TimetableProblem, plan: TimetableSolution) -> Table:
         Column("Aircraft", lambda row: row.aircraft, "left"),
         Column("Used", lambda row: f"{row.used:,} of {row.count:,}"),
         Column("Flights", lambda row: number(row.flights)),
-        Column("Block hours", lambda row: number(row.block_h, 1)),
+        Column("Block hours", lambda row: number(row.block_hours, 1)),
         Column("Load factor", lambda row: percent(row.load_factor, 0) if row.flights else ""),
         Column("Spilled", lambda row: number(row.spilled)),
         Column(money.titled("Profit"), lambda row: money.bare(row.profit)),
