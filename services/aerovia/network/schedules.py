@@ -22,7 +22,7 @@ from aerovia.solving.run import Run
 
 # The models kept warm hold about this many arcs between them.
 _ARCS_AWAKE = 20_000_000
-_MOST_AWAKE = 150
+_MOST_AWAKE = 100
 _RIVALS_REMEMBERED = 12
 # Effort is counted in warm solves. Plans get up to this much for each that goes to the bound.
 _EFFORT_ON_PLANS = 0.5
