@@ -50,6 +50,10 @@ class _Habit:
             self.size = min(flights, self.size * _GROWTH)
 
 
+def _fresh_habits(day: Day) -> list[_Habit]:
+    return [_Habit(draw, min(_FIRST_SIZE, len(day.origin) / 2 + 1)) for draw in DRAWS]
+
+
 class Improver:
     """Works on the best plan, and on a `draft`: one that earns more, but still misses aircraft."""
 
@@ -60,11 +64,12 @@ class Improver:
         self._draft: Candidate | None = None
         self._price = self._most_price = 0.0
         self._mends = 0
-        self._habits = [_Habit(draw, min(_FIRST_SIZE, len(day.origin) / 2 + 1)) for draw in DRAWS]
+        self._habits = _fresh_habits(day)
         self._lock = threading.Lock()
 
     def follow(self, guide: Guide) -> None:
-        self._guide = guide
+        """Starts afresh, since the large gains of the first, poor plans say nothing of what will pay now."""
+        self._guide, self._habits, self._mends = guide, _fresh_habits(self._day), 0
 
     def adopt(self, plan: Plan | None, missing_price: float) -> None:
         """Takes a plan as the best, or as the draft, if it is better than that."""
@@ -119,7 +124,7 @@ class Improver:
             self.failures = 0 if gain else self.failures + 1
 
     def _pick_habit(self, rng: np.random.Generator) -> _Habit:
-        rates = np.array([habit.gain / habit.seconds for habit in self._habits])
+        rates = np.sqrt([habit.gain / habit.seconds for habit in self._habits])
         weights = rates + (0.4 * rates.mean() or 1.0)
         return self._habits[rng.choice(len(weights), p=weights / weights.sum())]
 
