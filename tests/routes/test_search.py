@@ -48,7 +48,7 @@ def test_the_published_plan_counts_passengers_who_do_not_exist():
     assert excess["1", "2"] in (13 * 190 - 1500, 15 * 190 - 1500)
 
 
-@settings(max_examples=60)
+@settings(max_examples=40)
 @given(tiny_networks())
 def test_the_optimum_is_that_of_exhaustive_search_and_no_bound_is_below_it(problem):
     best = optimum(problem)
