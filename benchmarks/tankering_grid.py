@@ -9,8 +9,8 @@ import math
 from typing import Any
 
 import numpy as np
-from matplotlib.path import Path
 from scipy.interpolate import PchipInterpolator
+from shapely import Polygon, intersects_xy
 
 from aerovia.v1.tankering_pb2 import FuelPrice, TankeringLeg, TankeringProblem
 
@@ -71,8 +71,8 @@ def is_balanced(problem: TankeringProblem, leg: TankeringLeg, fuel: Array) -> Ar
     aircraft, mass = problem.aircraft, _zero_fuel(problem, leg) + fuel
     moment = aircraft.empty_kg * aircraft.empty_arm_m + fuel * aircraft.fuel_arm_m
     moment += sum(leg.loads_kg[station.station] * station.arm_m for station in aircraft.stations)
-    outline = Path([(corner.arm_m, corner.mass_kg) for corner in aircraft.envelope])
-    return outline.contains_points(np.column_stack([moment / mass, mass]))
+    outline = Polygon([(corner.arm_m, corner.mass_kg) for corner in aircraft.envelope])
+    return intersects_xy(outline, moment / mass, mass)
 
 
 def _zero_fuel(problem: TankeringProblem, leg: TankeringLeg) -> float:
