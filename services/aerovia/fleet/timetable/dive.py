@@ -14,7 +14,7 @@ from aerovia.solving.run import Run
 
 _WHOLE = 1 - 1e-4
 # The share of the split flights that one step settles.
-_STEP = 0.08
+_STEP = 0.2
 # CP-SAT settles the last flights, since it can go back on a choice.
 _LAST_FLIGHTS = 200
 _LAST_S = 1.5

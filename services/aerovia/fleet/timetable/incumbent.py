@@ -8,7 +8,7 @@ import numpy as np
 
 from aerovia.fleet import cpsat
 from aerovia.fleet.timetable.answer import Answers
-from aerovia.fleet.timetable.figures import AircraftPrice, Day, Ints, Plan
+from aerovia.fleet.timetable.figures import Day, Ints, Plan
 from aerovia.fleet.timetable.model import LEAN_SEARCH, Model
 from aerovia.fleet.timetable.network import build_network
 from aerovia.solving.run import Run
@@ -29,9 +29,6 @@ class Candidate:
     @property
     def missing(self) -> Ints:
         return np.maximum(-self.spare, 0)
-
-    def merit(self, price: AircraftPrice | None) -> float:
-        return self.profit + (price.of(self.spare) if price else 0.0)
 
 
 class Incumbent:

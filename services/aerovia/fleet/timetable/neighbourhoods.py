@@ -53,15 +53,20 @@ class Around:
         return self._lowest(np.abs((apart + DAY_MIN // 2) % DAY_MIN - DAY_MIN // 2))
 
     def some_aircraft(self) -> Mask:
+        return self._rotations(indifference=0.3)
+
+    def disputed_aircraft(self) -> Mask:
+        return self._rotations(indifference=0.02)
+
+    def _rotations(self, indifference: float) -> Mask:
         """Whole rotations, by preference those that the relaxation would give to other types."""
         rank = self.rng.random(len(self.start.plan))
         for kind, turn in enumerate(self.day.turn.tolist()):
             weight = _SHORT_WEIGHT if self.start.missing[kind] else 1
             for rotation in chain(self.day, np.flatnonzero(self.start.plan == kind), turn):
                 if flights := rotation.flights:
-                    rank[flights] = (
-                        self.rng.random() / weight / (1.3 - self.guide.shares[flights, kind].mean())
-                    )
+                    doubt = 1 - self.guide.shares[flights, kind].mean()
+                    rank[flights] = self.rng.random() / weight / (indifference + doubt)
         return self._lowest(rank)
 
     def some_airports(self) -> Mask:
@@ -76,4 +81,10 @@ class Around:
 
 
 Draw = Callable[[Around], Mask]
-DRAWS: tuple[Draw, ...] = (Around.some_types, Around.some_hours, Around.some_aircraft, Around.some_airports)
+DRAWS: tuple[Draw, ...] = (
+    Around.some_types,
+    Around.some_hours,
+    Around.some_aircraft,
+    Around.disputed_aircraft,
+    Around.some_airports,
+)

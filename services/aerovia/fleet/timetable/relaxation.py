@@ -10,6 +10,9 @@ from aerovia.fleet.timetable.figures import Floats, Mask
 from aerovia.fleet.timetable.network import Network
 from aerovia.solving.run import Run
 
+# A smaller share of a flight is only the interior point's imprecision.
+USED = 1e-3
+
 
 @dataclass(frozen=True)
 class Relaxed:
@@ -44,6 +47,12 @@ class Relaxed:
         """By flight and type: a plan that makes this choice falls at least so far short of `bound`."""
         regret = self.network.by_flight_and_type(np.maximum(-self._reduced_profit(), 0))
         return np.where(choices, regret, np.inf)
+
+    def likely(self, choices: Mask, width: int) -> Mask:
+        """The choices that it uses, and those of least regret: `width` for each flight, on average."""
+        regret = self.regret(choices)
+        cut = np.sort(regret, axis=None)[: width * len(regret)][-1]
+        return choices & ((regret <= cut) | (self.shares > USED))
 
     def _reduced_profit(self) -> Floats:
         return self.network.profit - self.duals @ self.network.matrix

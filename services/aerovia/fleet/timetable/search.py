@@ -19,16 +19,14 @@ from aerovia.fleet.timetable.figures import UNFLOWN, AircraftPrice, Day, Mask, P
 from aerovia.fleet.timetable.improve import Improver
 from aerovia.fleet.timetable.incumbent import Incumbent
 from aerovia.fleet.timetable.model import Model
-from aerovia.fleet.timetable.neighbourhoods import Guide
 from aerovia.fleet.timetable.network import build_network
 from aerovia.fleet.timetable.relaxation import Relaxation, Relaxed
 from aerovia.solving.errors import Infeasible
 from aerovia.solving.run import Run
 from aerovia.v1.timetable_pb2 import TimetableProblem
 
-# Choices for each flight, on average, that a dive and a neighbourhood consider: those of least regret.
+# Choices for each flight, on average, that a dive considers: those of least regret.
 _DIVE_WIDTH = 5
-_NEIGHBOURHOOD_WIDTH = 6
 # Failed neighbourhoods in a row before the first exact search, and its time. Both double each round.
 _PATIENCE = 20
 _EXACT_S = 3.0
@@ -101,14 +99,14 @@ class _Search:
         self._root = Relaxation(build_network(day, day.allowed), run).centre()
         if self._root:
             run.prove(self._root.bound)
-            self._improver.follow(Guide(self._root.shares, self._likely(self._root, _NEIGHBOURHOOD_WIDTH)))
+            self._improver.follow(self._root)
         elif self._incumbent.best is None and (reason := explain.deep_obstacle(self._problem, day, run)):
             raise Infeasible(reason)
 
     def _dive_twice(self, root: Relaxed) -> None:
         """Once for profit, and in case that misses aircraft, once saving them: rounding uses some up."""
         price = 2 * max(float(root.aircraft_worth.max()), self._flight_worth)
-        likely, flyable = self._likely(root, _DIVE_WIDTH), threading.Event()
+        likely, flyable = root.likely(self._day.allowed, _DIVE_WIDTH), threading.Event()
 
         def dive_at(prices: AircraftPrice) -> None:
             if flyable.is_set():
@@ -123,11 +121,6 @@ class _Search:
         with ThreadPoolExecutor(min(2, len(self._rngs))) as pool:
             list(pool.map(dive_at, (AircraftPrice(price), AircraftPrice.thrifty(price))))
         self._incumbent.hand_over()
-
-    def _likely(self, root: Relaxed, width: int) -> Mask:
-        regret = root.regret(self._day.allowed)
-        cut = np.sort(regret, axis=None)[: width * len(regret)][-1]
-        return self._day.allowed & ((regret <= cut) | (root.shares > _TOLERANCE**0.5))
 
     def _improve_until_stalled(self, patience: int) -> None:
         def stalled() -> bool:
