@@ -81,15 +81,19 @@ class Day:
 
     def aircraft_needed(self, flights: Ints, turn: Ints | int) -> int:
         """The fewest aircraft that fly these flights, which must balance if the day repeats."""
+        return round(self.aircraft_by_airport(flights, turn, np.ones(len(flights))).sum())
+
+    def aircraft_by_airport(self, flights: Ints, turn: Ints | int, shares: Floats) -> Floats:
+        """Where the fewest aircraft that fly these shares of the flights are, or are bound, at midnight."""
         midnights, ready = self.ready(flights, turn)
         airport = np.concatenate([self.destination[flights], self.origin[flights]])
-        step = np.repeat([1, -1], len(flights))
+        step = np.concatenate([shares, -shares])
         order = np.lexsort((-step, np.concatenate([ready, self.departure[flights]]), airport))
-        surplus = self.surplus(flights)
+        surplus = np.bincount(airport, step, len(self.airports))
         on_ground = np.cumsum(step[order]) - (np.cumsum(surplus) - surplus)[airport[order]]
-        lowest = np.zeros_like(surplus)
+        lowest = np.zeros(len(surplus))
         np.minimum.at(lowest, airport[order], on_ground)
-        return int(midnights.sum() - lowest.sum())
+        return np.bincount(self.destination[flights], midnights * shares, len(lowest)) - lowest
 
     def aircraft_used(self, plan: Plan) -> Ints:
         return np.array(

@@ -5,7 +5,7 @@ ground arcs. A node is a run of arrivals with the departures that follow them: w
 short before the last departure, so one equation serves them all.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
@@ -61,12 +61,12 @@ class _Nodes:
     taken: Ints
 
 
-def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None) -> Network:
-    """With a `price`, a type may use aircraft that it does not have."""
+def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None, fold: bool = True) -> Network:
+    """With a `price`, a type may use aircraft that it does not have. Without `fold`, no flight is settled."""
     types = len(day.count)
     flight, kind = np.nonzero(choices)
     kind[kind == types] = UNFLOWN
-    is_open = choices.sum(axis=1)[flight] > 1
+    is_open = (choices.sum(axis=1)[flight] > 1) | (not fold)
     nodes = _merge_into_nodes(day, flight, kind)
     flown = kind != UNFLOWN
     most_needed = _totals(kind[flown], nodes.midnights[flown] + 1, types)
@@ -103,6 +103,21 @@ def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None) -
         profit=np.concatenate([day.profit[flight, kind], np.zeros(len(ground_kind)), fleet_profit]),
         types=types,
     )
+
+
+def build_network_with_overnights(day: Day, choices: Mask, overnights: Ints) -> Network:
+    """A daily network in which each airport has exactly so many aircraft at midnight, or bound for it."""
+    network = build_network(day, choices, fold=False)
+    nodes = _merge_into_nodes(day, network.flight, network.kind)
+    flown = network.kind != UNFLOWN
+    node_airport = np.zeros_like(nodes.kind)
+    node_airport[nodes.leaves[flown]] = day.origin[network.flight[flown]]
+    node_airport[nodes.enters[flown]] = day.destination[network.flight[flown]]
+    airport = np.concatenate([day.destination[network.flight], node_airport, np.full(2 * network.types, -1)])
+    rows = _columns(airport, len(overnights), network.matrix[-network.types :].sum(axis=0))
+    matrix = sparse.vstack([rows, network.matrix], format="csr")
+    matrix.eliminate_zeros()
+    return replace(network, matrix=matrix, target=np.concatenate([overnights, network.target]))
 
 
 def _merge_into_nodes(day: Day, flight: Ints, kind: Ints) -> _Nodes:

@@ -8,10 +8,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from aerovia.fleet.timetable.figures import AircraftPrice, Day, Mask, Plan
+from aerovia.fleet.timetable.figures import AircraftPrice, Day, Floats, Ints, Mask, Plan
 from aerovia.fleet.timetable.incumbent import Candidate
 from aerovia.fleet.timetable.neighbourhoods import Guide
-from aerovia.fleet.timetable.network import build_network
+from aerovia.fleet.timetable.network import build_network, build_network_with_overnights
 from aerovia.fleet.timetable.relaxation import USED, Relaxation
 from aerovia.solving.run import Run
 
@@ -39,10 +39,30 @@ def toward_the_fleet(
     """`pull` is money for each flight. None if no split plan among these choices fits the fleet."""
     day, kept = real.day, real.day.choices_of(plan)
     staying = replace(day, profit=day.profit + _KEEP * pull * kept)
-    nearest = Relaxation(build_network(staying, choices | kept), run).centre(rough=True)
+    nearest, choices = None, choices | kept
+    if (overnights := whole_overnights(day, real.guide.shares)) is not None:
+        network = build_network_with_overnights(staying, choices, overnights)
+        nearest = Relaxation(network, run).centre(rough=True)
+    nearest = nearest or Relaxation(build_network(staying, choices), run).centre(rough=True)
     if nearest is None:
         return None
     shares = nearest.shares.clip(0, 1)
     reward = np.sqrt(shares) - _PUSH * (kept & (shares < 1 - USED))
     guide = Guide(shares, real.guide.likely | (shares > USED))
     return Aim(replace(day, profit=day.profit + pull * reward), guide, AircraftPrice(missing_price))
+
+
+def whole_overnights(day: Day, shares: Floats) -> Ints | None:
+    """The aircraft that a split plan has at each airport, rounded. None unless a daily fleet is all used.
+
+    Which hub has the last aircraft matters much, and neighbourhoods can hardly move one once the plan fits.
+    """
+    kinds = enumerate(day.turn.tolist())
+    split = np.sum(
+        [day.aircraft_by_airport(day.flights, turn, shares[:, kind]) for kind, turn in kinds], axis=0
+    )
+    if not day.daily or round(split.sum()) != day.count.sum():
+        return None
+    whole = np.floor(split + USED).astype(np.int64)
+    whole[np.argsort(whole - split)[: day.count.sum() - whole.sum()]] += 1
+    return whole
