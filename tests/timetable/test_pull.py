@@ -8,7 +8,7 @@ from aerovia.fleet.timetable.figures import read_day
 from aerovia.fleet.timetable.improve import Improver
 from aerovia.fleet.timetable.incumbent import Incumbent
 from aerovia.fleet.timetable.neighbourhoods import Guide
-from aerovia.fleet.timetable.network import build_network, build_network_with_overnights
+from aerovia.fleet.timetable.network import build_network
 from aerovia.fleet.timetable.pull import Aim, toward_the_fleet, whole_overnights
 from aerovia.fleet.timetable.relaxation import Relaxation
 from aerovia.solving.run import Limits, Run
@@ -57,7 +57,7 @@ def test_the_relaxation_keeps_to_the_overnights_that_it_is_given(seed):
     planned = whole_overnights(day, day.choices_of(day.planned).astype(float))
     assert planned.sum() == day.count.sum()
 
-    relaxed = Relaxation(build_network_with_overnights(day, day.allowed, planned), run).centre()
+    relaxed = Relaxation(build_network(day, day.allowed, overnights=planned), run).centre()
     assert relaxed.bound >= day.profit_of(day.planned)
     needed = sum(
         day.aircraft_by_airport(day.flights, turn, relaxed.shares[:, kind])
@@ -66,7 +66,7 @@ def test_the_relaxation_keeps_to_the_overnights_that_it_is_given(seed):
     assert (needed <= planned + 1e-4).all()
 
     all_at_one = np.eye(len(planned), dtype=int)[0] * planned.sum()
-    assert Relaxation(build_network_with_overnights(day, day.allowed, all_at_one), run).centre() is None
+    assert Relaxation(build_network(day, day.allowed, overnights=all_at_one), run).centre() is None
 
 
 def test_a_fleet_with_aircraft_to_spare_may_spend_the_night_anywhere():

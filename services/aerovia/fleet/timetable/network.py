@@ -5,7 +5,7 @@ ground arcs. A node is a run of arrivals with the departures that follow them: w
 short before the last departure, so one equation serves them all.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import sparse
@@ -53,20 +53,27 @@ class _Nodes:
     leaves: Ints
     enters: Ints
     midnights: Ints
-    # By node: its type, whether it starts a line, and the aircraft that settled flights bring to it.
+    # By node: its type and airport, whether it starts a line, and the aircraft that settled flights bring.
     kind: Ints
+    airport: Ints
     first: Mask
     supply: Ints
     # By type: aircraft that settled flights keep busy, or waiting, at midnight.
     taken: Ints
 
 
-def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None, fold: bool = True) -> Network:
-    """With a `price`, a type may use aircraft that it does not have. Without `fold`, no flight is settled."""
+def build_network(
+    day: Day, choices: Mask, price: AircraftPrice | None = None, overnights: Ints | None = None
+) -> Network:
+    """With a `price`, a type may use aircraft that it does not have.
+
+    With `overnights`, for a daily network, each airport has exactly so many aircraft at midnight,
+    or bound for it. No flight is then settled, since settled aircraft are counted by type alone.
+    """
     types = len(day.count)
     flight, kind = np.nonzero(choices)
     kind[kind == types] = UNFLOWN
-    is_open = (choices.sum(axis=1)[flight] > 1) | (not fold)
+    is_open = (choices.sum(axis=1)[flight] > 1) | (overnights is not None)
     nodes = _merge_into_nodes(day, flight, kind)
     flown = kind != UNFLOWN
     most_needed = _totals(kind[flown], nodes.midnights[flown] + 1, types)
@@ -81,14 +88,18 @@ def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None, f
     balance = _columns(nodes.enters, size) - _columns(nodes.leaves, size)
     ground_balance, ground_at_midnight, ground_kind = _ground_arcs(day, nodes)
     each_type = _columns(np.arange(types), types)
-    matrix = sparse.block_array(
-        [
-            [one_type_each, None, None, None],
-            [balance, ground_balance, None, None],
-            [_columns(kind, types, nodes.midnights), ground_at_midnight, each_type, -each_type],
-        ],
-        format="csr",
-    )
+    rows = [
+        [one_type_each, None, None, None],
+        [balance, ground_balance, None, None],
+        [_columns(kind, types, nodes.midnights), ground_at_midnight, each_type, -each_type],
+    ]
+    targets = [np.ones(one_type_each.shape[0], int), -nodes.supply, day.count - nodes.taken]
+    if overnights is not None:
+        bound_for = _columns(np.where(flown, day.destination[flight], -1), len(overnights), nodes.midnights)
+        parked = _columns(nodes.airport, len(overnights), ground_at_midnight.sum(axis=0))
+        rows.insert(0, [bound_for, parked, None, None])
+        targets.insert(0, overnights)
+    matrix = sparse.block_array(rows, format="csr")
     matrix.eliminate_zeros()
     on_ground = np.minimum(day.count + missing, most_needed)[ground_kind]
     fleet_profit = np.repeat([price.spare, -price.missing] if price else [0, 0], types)
@@ -98,26 +109,11 @@ def build_network(day: Day, choices: Mask, price: AircraftPrice | None = None, f
         settled=settled,
         settled_profit=settled_profit,
         matrix=matrix,
-        target=np.concatenate([np.ones(one_type_each.shape[0], int), -nodes.supply, day.count - nodes.taken]),
+        target=np.concatenate(targets),
         upper=np.concatenate([np.ones_like(flight), on_ground, day.count, missing]),
         profit=np.concatenate([day.profit[flight, kind], np.zeros(len(ground_kind)), fleet_profit]),
         types=types,
     )
-
-
-def build_network_with_overnights(day: Day, choices: Mask, overnights: Ints) -> Network:
-    """A daily network in which each airport has exactly so many aircraft at midnight, or bound for it."""
-    network = build_network(day, choices, fold=False)
-    nodes = _merge_into_nodes(day, network.flight, network.kind)
-    flown = network.kind != UNFLOWN
-    node_airport = np.zeros_like(nodes.kind)
-    node_airport[nodes.leaves[flown]] = day.origin[network.flight[flown]]
-    node_airport[nodes.enters[flown]] = day.destination[network.flight[flown]]
-    airport = np.concatenate([day.destination[network.flight], node_airport, np.full(2 * network.types, -1)])
-    rows = _columns(airport, len(overnights), network.matrix[-network.types :].sum(axis=0))
-    matrix = sparse.vstack([rows, network.matrix], format="csr")
-    matrix.eliminate_zeros()
-    return replace(network, matrix=matrix, target=np.concatenate([overnights, network.target]))
 
 
 def _merge_into_nodes(day: Day, flight: Ints, kind: Ints) -> _Nodes:
@@ -141,10 +137,10 @@ def _merge_into_nodes(day: Day, flight: Ints, kind: Ints) -> _Nodes:
     starts_node = starts_line | (np.diff(departs[order], prepend=0) < 0)
     node = np.full(len(line), -1)
     node[order] = np.cumsum(starts_node) - 1
-    node_kind = line[order][starts_node] // airports
+    node_kind, airport = np.divmod(line[order][starts_node], airports)
     enters, leaves = np.split(node, 2)
     nothing = np.zeros_like(node_kind), np.zeros_like(day.count)
-    return _Nodes(leaves, enters, midnights, node_kind, starts_line[starts_node], *nothing)
+    return _Nodes(leaves, enters, midnights, node_kind, airport, starts_line[starts_node], *nothing)
 
 
 def _fold_settled_flights(day: Day, nodes: _Nodes, kind: Ints, is_open: Mask) -> _Nodes:
@@ -166,7 +162,14 @@ def _fold_settled_flights(day: Day, nodes: _Nodes, kind: Ints, is_open: Mask) ->
     joined = np.append(np.cumsum(kept) - 1, -1)
     leaves, enters = joined[nodes.leaves[is_open]], joined[nodes.enters[is_open]]
     return _Nodes(
-        leaves, enters, nodes.midnights[is_open], nodes.kind[kept], first, lowest + handed_on, taken
+        leaves,
+        enters,
+        nodes.midnights[is_open],
+        nodes.kind[kept],
+        nodes.airport[kept],
+        first,
+        lowest + handed_on,
+        taken,
     )
 
 

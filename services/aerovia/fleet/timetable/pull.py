@@ -11,7 +11,7 @@ import numpy as np
 from aerovia.fleet.timetable.figures import AircraftPrice, Day, Floats, Ints, Mask, Plan
 from aerovia.fleet.timetable.incumbent import Candidate
 from aerovia.fleet.timetable.neighbourhoods import Guide
-from aerovia.fleet.timetable.network import build_network, build_network_with_overnights
+from aerovia.fleet.timetable.network import build_network
 from aerovia.fleet.timetable.relaxation import USED, Relaxation
 from aerovia.solving.run import Run
 
@@ -41,8 +41,7 @@ def toward_the_fleet(
     staying = replace(day, profit=day.profit + _KEEP * pull * kept)
     nearest, choices = None, choices | kept
     if (overnights := whole_overnights(day, real.guide.shares)) is not None:
-        network = build_network_with_overnights(staying, choices, overnights)
-        nearest = Relaxation(network, run).centre(rough=True)
+        nearest = Relaxation(build_network(staying, choices, overnights=overnights), run).centre(rough=True)
     nearest = nearest or Relaxation(build_network(staying, choices), run).centre(rough=True)
     if nearest is None:
         return None
@@ -57,11 +56,13 @@ def whole_overnights(day: Day, shares: Floats) -> Ints | None:
 
     Which hub has the last aircraft matters much, and neighbourhoods can hardly move one once the plan fits.
     """
+    if not day.daily:
+        return None
     kinds = enumerate(day.turn.tolist())
     split = np.sum(
         [day.aircraft_by_airport(day.flights, turn, shares[:, kind]) for kind, turn in kinds], axis=0
     )
-    if not day.daily or round(split.sum()) != day.count.sum():
+    if round(split.sum()) != day.count.sum():
         return None
     whole = np.floor(split + USED).astype(np.int64)
     whole[np.argsort(whole - split)[: day.count.sum() - whole.sum()]] += 1
