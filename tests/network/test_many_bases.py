@@ -3,11 +3,12 @@
 import time
 from contextlib import nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import pytest
 
 from aerovia.cases import read_case
-from aerovia.network.search import compiling
+from aerovia.network.search import race
 from benchmarks.network_cases import small_case, warehouses, with_sites
 from tests.network.builders import decomposition_alone, random_network, random_uncertain_network, solved
 from tests.network.plain_model import plain_optimum
@@ -52,8 +53,7 @@ def test_a_tiny_case_does_not_wait_for_the_compiler(monkeypatch, threads):
         while not stop():
             time.sleep(0.01)
 
-    monkeypatch.setattr(compiling, "is_done", lambda: False)
-    monkeypatch.setattr(compiling, "wait", never_compiles)
+    monkeypatch.setattr(race, "DECOMPOSITION", SimpleNamespace(is_ready=False, wait=never_compiles))
     assert solved(fault("eight-seats"), threads=threads).status == "optimal"
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from aerovia.fleet.routes.answer import answer
 from aerovia.fleet.routes.instance.tables import instance_of, on_board
 from aerovia.fleet.routes.search import solve as solve_routes
-from aerovia.fleet.routes.search.compiled import LONG_LOADS
+from aerovia.fleet.routes.search.kernels import LONG_LOADS
 from aerovia.fleet.routes.search.relaxation.bound import Bound, lagrangian
 from aerovia.fleet.routes.search.relaxation.generation import ColumnGeneration
 from aerovia.fleet.routes.search.relaxation.master import Master

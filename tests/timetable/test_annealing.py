@@ -1,14 +1,16 @@
+import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
 
 from aerovia.fleet.timetable.instance import read_instance
-from aerovia.fleet.timetable.search import warm_up
+from aerovia.fleet.timetable.search import stages, warm_up
 from aerovia.fleet.timetable.search.annealing import annealed_plan
 from aerovia.fleet.timetable.search.root import roots
 from aerovia.fleet.timetable.search.swaps import anneal
 from aerovia.solving.run import Limits, Run
+from aerovia.solving.search.loader import KernelLoader
 from aerovia.v1.jobs_pb2 import Problem
 from benchmarks.timetable_cases import generate, generate_week
 
@@ -48,3 +50,20 @@ def test_warming_up_compiles_the_very_loop_that_searches_use():
     warm_up()
     annealed(read_instance(generate(60, 3, 1)))
     assert len(anneal.signatures) == 1
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+def test_a_search_can_be_cancelled_while_the_loop_is_compiled(monkeypatch, threads):
+    cancelled, search_has_ended = threading.Event(), threading.Event()
+    loader = KernelLoader(lambda: cancelled.set() or search_has_ended.wait(120))
+    monkeypatch.setattr(stages, "ANNEALING", loader)
+    monkeypatch.setattr(stages, "_is_worth_annealing", lambda _: True)
+    monkeypatch.setattr(stages._Search, "_relax", lambda _: cancelled.wait(120))
+    problem = generate(200, 5, 1)
+    for row in problem.flights:
+        row.ClearField("planned_aircraft")
+    try:
+        stages.solve(problem, Run(Problem(timetable=problem), Limits(600, threads=threads), stop=cancelled))
+        assert cancelled.is_set() and not loader.is_ready
+    finally:
+        search_has_ended.set()

@@ -25,15 +25,17 @@ import math
 
 from aerovia.network.answer.explain import evident_reason
 from aerovia.network.instance import Instance, build_instance
-from aerovia.network.search import compiling
 from aerovia.network.search.comparison import Comparison
 from aerovia.network.search.diagnosis import deeper_reason
+from aerovia.network.search.kernels import warm_up
 from aerovia.network.search.race import Race, SideSearch
 from aerovia.network.search.settings import Settings
 from aerovia.solving.errors import Infeasible
 from aerovia.solving.run import Run
 from aerovia.solving.search.fanout import FanOut
 from aerovia.v1.network_pb2 import NetworkProblem, NetworkSolution
+
+__all__ = ["solve", "warm_up"]
 
 SETTINGS = Settings()
 
@@ -54,11 +56,6 @@ def solve(problem: NetworkProblem, run: Run[NetworkSolution]) -> None:
                 raise Infeasible(deeper_reason(problem, instance, side, race.impossible_period))
         if compares and race.incumbent.plan and run.seconds_left:
             _compare_with_mean(problem, instance, race, side)
-
-
-def warm_up() -> None:
-    """Compiles the kernels, or loads them from their cache."""
-    compiling.wait(lambda: False)
 
 
 def _compare_with_mean(problem: NetworkProblem, instance: Instance, race: Race, side: SideSearch) -> None:

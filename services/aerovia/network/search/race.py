@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from aerovia.network.answer.plan import Plan, objective
 from aerovia.network.answer.solution import Answer
 from aerovia.network.instance import Instance
-from aerovia.network.search import compiling
 from aerovia.network.search.arcs import build_arcs
+from aerovia.network.search.kernels import DECOMPOSITION
 from aerovia.network.search.plain import PlainModel, count_flows
 from aerovia.network.search.regions import RegionalSearch
 from aerovia.network.search.settings import Settings
@@ -67,7 +67,7 @@ class Race:
                 self._decompose(is_over)
                 return
             # HiGHS cannot be stopped in its presolve, which takes a while on the larger of these cases.
-            if compiling.is_done():
+            if DECOMPOSITION.is_ready:
                 self._decompose(self._or_after(self._settings.head_start_s_per_flow * self._flows, is_over))
             if self._pool.threads > 1:
                 self._side_by_side(is_over)
@@ -98,7 +98,7 @@ class Race:
     def _in_turns(self, is_over: Callable[[], bool]) -> None:
         """On one thread. HiGHS starts afresh each time, so the turns double."""
         seconds = self._settings.first_plain_turn_s
-        if compiling.is_done():
+        if DECOMPOSITION.is_ready:
             self._decompose(self._or_after(self._settings.first_decomposition_turn_s, is_over))
         while not is_over():
             self._solve_plain(min(seconds, self._run.seconds_left), is_over)
@@ -116,9 +116,9 @@ class Race:
                 self._plain.solve(seconds, is_over)
 
     def _decompose(self, is_over: Callable[[], bool], compile_after_s: float = 0) -> None:
-        if not compiling.is_done() and not is_over():
+        if not DECOMPOSITION.is_ready and not is_over():
             with self._run.phase("loading the compiled kernels"):
-                compiling.wait(is_over, compile_after_s)
+                DECOMPOSITION.wait(is_over, compile_after_s)
         while not is_over():
             self._is_exhausted = next(self._rounds, "ended") == "ended"
 

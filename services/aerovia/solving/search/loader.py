@@ -6,6 +6,7 @@ search goes on with other methods meanwhile, or stops waiting, and the next sear
 
 import atexit
 import threading
+import time
 from collections.abc import Callable
 from concurrent.futures import Future, wait
 from typing import Generic, TypeVar
@@ -18,11 +19,6 @@ _ONE_AT_A_TIME = threading.Lock()
 _exiting = threading.Event()
 
 
-def process_ends_within(seconds: float) -> bool:
-    """Waits that long at most. It lets a loader put off compiling without holding up the process's exit."""
-    return _exiting.wait(max(seconds, 0))
-
-
 class KernelLoader(Generic[Loaded]):
     """`load` imports some kernels and calls each once, which compiles it."""
 
@@ -30,14 +26,19 @@ class KernelLoader(Generic[Loaded]):
         self._load = load
         self._loaded: Future[Loaded] = Future()
         self._started = threading.Lock()
+        self._compile_from = 0.0
 
     @property
     def is_ready(self) -> bool:
         return self._loaded.done()
 
-    def start(self) -> None:
-        """Starts loading, unless that has been done, and returns at once."""
+    def start(self, compile_after_s: float = 0) -> None:
+        """Starts loading, unless that has been done, and returns at once.
+
+        Compiling slows the other threads, so it can be put off. Loading from the cache never is.
+        """
         if self._started.acquire(blocking=False):
+            self._compile_from = time.monotonic() + compile_after_s
             thread = threading.Thread(target=self._run, name="kernel loader", daemon=True)
             thread.start()
             # The compiler must not be running while its library is unloaded. These run last to first.
@@ -49,10 +50,10 @@ class KernelLoader(Generic[Loaded]):
         self.start()
         return self._loaded.result()
 
-    def wait(self, should_stop: Callable[[], bool]) -> Loaded | None:
+    def wait(self, should_stop: Callable[[], bool], compile_after_s: float = 0) -> Loaded | None:
         """None if the search has to stop first."""
         while not should_stop():
-            self.start()
+            self.start(compile_after_s)
             if wait([self._loaded], _POLL_S).done:
                 return self._loaded.result()
         return None
@@ -60,6 +61,13 @@ class KernelLoader(Generic[Loaded]):
     def _run(self) -> None:
         try:
             with _ONE_AT_A_TIME:
-                self._loaded.set_result(self._load())
+                from aerovia.solving.backends.numba import before_compiling
+
+                with before_compiling(self._await_turn):
+                    self._loaded.set_result(self._load())
         except BaseException as error:
             self._loaded.set_exception(error)
+
+    def _await_turn(self) -> None:
+        if _exiting.wait(max(self._compile_from - time.monotonic(), 0)):
+            raise RuntimeError("the process is ending")

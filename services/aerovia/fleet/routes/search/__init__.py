@@ -23,7 +23,7 @@ pair `p`, who fit its seats on every leg. With `x[f]` such flights, the formulat
 docs/methods/routes.md has the details.
 """
 
-from aerovia.fleet.routes.search.compiled import warm_up
+from aerovia.fleet.routes.search.kernels import warm_up
 from aerovia.fleet.routes.search.stages import solve
 
 __all__ = ["solve", "warm_up"]

@@ -8,10 +8,10 @@ from functools import partial
 from aerovia.fleet.routes.answer import answer
 from aerovia.fleet.routes.instance.flights import Flights
 from aerovia.fleet.routes.instance.tables import instance_of
-from aerovia.fleet.routes.search.compiled import ANNEALING
 from aerovia.fleet.routes.search.exact import ExactModel, LegModel, RouteModel
 from aerovia.fleet.routes.search.heuristics.portfolio import Portfolio, suits_annealing
 from aerovia.fleet.routes.search.heuristics.rounding import rounded
+from aerovia.fleet.routes.search.kernels import ANNEALING
 from aerovia.fleet.routes.search.plans import offer, read_plan
 from aerovia.fleet.routes.search.relaxation.generation import ColumnGeneration
 from aerovia.fleet.routes.search.seating import settled

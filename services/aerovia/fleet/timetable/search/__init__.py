@@ -20,13 +20,7 @@ The method:
 docs/methods/timetable.md has the details.
 """
 
+from aerovia.fleet.timetable.search.kernels import warm_up
 from aerovia.fleet.timetable.search.stages import solve
 
 __all__ = ["solve", "warm_up"]
-
-
-def warm_up() -> None:
-    """Compiles the inner loop of simulated annealing."""
-    from aerovia.fleet.timetable.search import annealing
-
-    annealing.warm_up()

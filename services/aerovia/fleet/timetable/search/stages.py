@@ -12,6 +12,7 @@ from aerovia.fleet.timetable.search.branching import OvernightTree
 from aerovia.fleet.timetable.search.candidates import Judge
 from aerovia.fleet.timetable.search.dive import dive
 from aerovia.fleet.timetable.search.infeasibility import deep_obstacle
+from aerovia.fleet.timetable.search.kernels import ANNEALING
 from aerovia.fleet.timetable.search.lns import NeighbourhoodSearch
 from aerovia.fleet.timetable.search.proving import Prover
 from aerovia.fleet.timetable.search.pump import whole_overnights
@@ -100,12 +101,11 @@ class _Search:
         self._improve_until(thread, done)
 
     def _anneal(self, thread: int, sweeps: int, done: Callable[[], bool] = lambda: False) -> None:
-        # Loading Numba takes longer than solving a small timetable.
-        from aerovia.fleet.timetable.search.annealing import annealed_plan
-
         def give_up() -> bool:
             return done() or self._incumbent.should_stop()
 
+        if (annealed_plan := ANNEALING.wait(give_up)) is None:
+            return
         root, rng = self._prover.root, self._rngs[thread]
         if root is None:
             plan = annealed_plan(self._instance, sweeps, rng, give_up)

@@ -45,19 +45,19 @@ class Routing(NamedTuple):
     weight: Floats
 
 
-@kernel(inline="always")
+@kernel.using(inline="always")
 def _penalty(turn: int, ground: int, weight: float) -> float:
     return weight * (1 + (turn - ground) / _LATE_MIN) if ground < turn else 0.0
 
 
-@kernel(inline="always")
+@kernel.using(inline="always")
 def _next_random(state: np.uint64) -> np.uint64:
     state ^= state << np.uint64(13)
     state ^= state >> np.uint64(7)
     return state ^ (state << np.uint64(17))
 
 
-@kernel(error_model="numpy")
+@kernel.using(error_model="numpy")
 def anneal(tables: Tables, routing: Routing, temperature: float, moves: int, seed: int) -> None:
     """Tries so many moves at one temperature.
 

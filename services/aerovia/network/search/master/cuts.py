@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from aerovia.network.search.arcs import Arcs
-from aerovia.network.search.kernels import allocating, inner
+from aerovia.network.search.fastmath import allocating, inner
 from aerovia.network.search.settings import Settings
 from aerovia.solving.arrays import Bools, Floats, Ints
 

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from aerovia.network.search.arcs import Arcs
-from aerovia.network.search.kernels import entry
+from aerovia.network.search.fastmath import entry
 from aerovia.network.search.master.choices import Choices
 from aerovia.network.search.master.cuts import Cut
 from aerovia.solving.arrays import Bools, Floats, Ints

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aerovia.network.search.kernels import entry, inner
+from aerovia.network.search.fastmath import entry, inner
 from aerovia.network.search.period.lp import Basis, Lp, copy_basis, limit_total
 from aerovia.network.search.period.simplex import Workspace, solve
 from aerovia.solving.arrays import Bools, Floats, Ints

@@ -19,7 +19,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aerovia.network.search.kernels import allocating, entry, inner
+from aerovia.network.search.fastmath import allocating, entry, inner
 from aerovia.solving.arrays import Bools, Floats, Ints
 
 # Units are kept in blocks, which are scanned with vector instructions or skipped whole.

@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from aerovia.network.search.kernels import entry, inner
+from aerovia.network.search.fastmath import entry, inner
 from aerovia.network.search.period.lp import BLOCK, NO_UNIT, Basis, Lp
 from aerovia.solving.arrays import Floats
 

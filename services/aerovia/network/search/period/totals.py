@@ -11,7 +11,7 @@ import math
 
 import numpy as np
 
-from aerovia.network.search.kernels import allocating
+from aerovia.network.search.fastmath import allocating
 from aerovia.network.search.period.lp import BLOCK, Basis, Lp
 from aerovia.network.search.settings import Settings
 from aerovia.solving.arrays import Floats

@@ -12,8 +12,8 @@ from aerovia.fleet.routes.instance.tables import ROUNDING, rides
 from aerovia.fleet.routes.search.annealing import state as layout
 from aerovia.fleet.routes.search.annealing.guide import Guide
 from aerovia.fleet.routes.search.annealing.state import BEST, CURRENT, NONE, Counts, Moves, State, Tables
-from aerovia.fleet.routes.search.compiled import ANNEALING
 from aerovia.fleet.routes.search.heuristics.rounding import rounded
+from aerovia.fleet.routes.search.kernels import ANNEALING
 from aerovia.fleet.routes.search.seating import settled
 from aerovia.fleet.routes.search.settings import AnnealingSettings
 from aerovia.solving.arrays import Floats, Ints

@@ -9,9 +9,9 @@ import numpy as np
 from aerovia.fleet.routes.instance.flights import Flights
 from aerovia.fleet.routes.search.annealing.annealer import Annealer
 from aerovia.fleet.routes.search.annealing.guide import Guide
-from aerovia.fleet.routes.search.compiled import ANNEALING
 from aerovia.fleet.routes.search.heuristics.dive import dive
 from aerovia.fleet.routes.search.heuristics.lns import NeighbourhoodSearch
+from aerovia.fleet.routes.search.kernels import ANNEALING
 from aerovia.fleet.routes.search.plans import offer
 from aerovia.fleet.routes.search.relaxation.master import Master
 from aerovia.fleet.routes.search.settings import Settings

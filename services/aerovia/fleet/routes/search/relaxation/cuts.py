@@ -13,7 +13,7 @@ from scipy import sparse
 
 from aerovia.fleet.routes.instance.candidates import Candidates
 from aerovia.fleet.routes.instance.flights import Flights
-from aerovia.fleet.routes.search.compiled import LONG_LOADS
+from aerovia.fleet.routes.search.kernels import LONG_LOADS
 from aerovia.solving.arrays import Bools, Floats, Ints
 
 _LEAST_FLOWN = 1e-3

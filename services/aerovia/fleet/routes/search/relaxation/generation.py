@@ -7,7 +7,7 @@ import numpy as np
 from aerovia.fleet.routes.instance.candidates import candidates_on
 from aerovia.fleet.routes.instance.paths import DEFAULT_MAX_LEGS, Paths, each_paths
 from aerovia.fleet.routes.instance.tables import Instance
-from aerovia.fleet.routes.search.compiled import LONG_LOADS
+from aerovia.fleet.routes.search.kernels import LONG_LOADS
 from aerovia.fleet.routes.search.relaxation.bound import Bound, attainable, lagrangian
 from aerovia.fleet.routes.search.relaxation.cuts import Cuts
 from aerovia.fleet.routes.search.relaxation.master import Master

@@ -8,9 +8,9 @@ is above the true worth, branch and bound splits its range at that number.
 import numpy as np
 
 from aerovia.solving.arrays import Floats, Ints
-from aerovia.solving.backends.numba import kernel
+from aerovia.solving.backends.numba import inlined, kernel
 
-_inner = kernel(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, cache=False)
+_inner = inlined.using(error_model="python")
 # Past this many nodes for one route, the bounds of those left open stand in for its best load.
 _MOST_NODES = 200
 # Worth is scaled to at most 1. Slopes are whole multiples of this, so that the length of a path is exact.

@@ -10,7 +10,7 @@ import numpy as np
 from aerovia.fleet.routes.instance.candidates import Candidates, Capacity
 from aerovia.fleet.routes.instance.flights import Flights
 from aerovia.fleet.routes.instance.tables import rides
-from aerovia.fleet.routes.search.compiled import LONG_LOADS
+from aerovia.fleet.routes.search.kernels import LONG_LOADS
 from aerovia.fleet.routes.search.relaxation.cuts import Cuts
 from aerovia.fleet.routes.search.relaxation.loading import LoadTable, best_linear_loads
 from aerovia.fleet.routes.search.relaxation.proximity import Proximity

@@ -2,7 +2,7 @@
 
 from aerovia.fleet.sorties.instance.routes import SLACK_KG
 from aerovia.fleet.sorties.search.annealing.records import NONE, Figures, Record
-from aerovia.fleet.sorties.search.compiled import inner
+from aerovia.solving.backends.numba import inner
 
 
 @inner

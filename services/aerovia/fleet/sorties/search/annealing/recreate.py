@@ -14,7 +14,7 @@ from aerovia.fleet.sorties.search.annealing.records import (
     Work,
 )
 from aerovia.fleet.sorties.search.annealing.timing import attach, detach, draw, find_aircraft
-from aerovia.fleet.sorties.search.compiled import inner
+from aerovia.solving.backends.numba import inner
 
 # The share of promising insertions that are overlooked, for variety.
 _BLINK_RATE = 0.01

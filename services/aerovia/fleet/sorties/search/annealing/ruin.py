@@ -5,7 +5,7 @@ import numpy as np
 from aerovia.fleet.sorties.search.annealing.loading import measure, position_of
 from aerovia.fleet.sorties.search.annealing.records import NONE, SCRATCH_ROWS, TRIAL, Figures, Work
 from aerovia.fleet.sorties.search.annealing.timing import attach, detach, draw, find_aircraft, find_slot
-from aerovia.fleet.sorties.search.compiled import inner
+from aerovia.solving.backends.numba import inner
 
 _LONGEST_STRING = 10
 

@@ -7,7 +7,7 @@ from aerovia.fleet.sorties.search.annealing.records import NONE, SCRATCH_ROWS, F
 from aerovia.fleet.sorties.search.annealing.recreate import recreate
 from aerovia.fleet.sorties.search.annealing.ruin import remove_strings, shuffle
 from aerovia.fleet.sorties.search.annealing.timing import book, day_cost, draw, release
-from aerovia.fleet.sorties.search.compiled import entry, inner
+from aerovia.solving.backends.numba import entry, inner
 
 
 @inner

@@ -4,7 +4,7 @@ import numpy as np
 
 from aerovia.fleet.sorties.instance.hours import NO_LIMIT
 from aerovia.fleet.sorties.search.annealing.records import MAX_SORTIES, NONE, TRIAL, Figures, Record, Work
-from aerovia.fleet.sorties.search.compiled import inner
+from aerovia.solving.backends.numba import inner
 
 
 @inner

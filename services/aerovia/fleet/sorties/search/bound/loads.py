@@ -8,7 +8,7 @@ import numpy as np
 
 from aerovia.fleet.sorties.instance.routes import SLACK_KG
 from aerovia.fleet.sorties.search.bound.records import BETWEEN, HOMEBOUND, OUTBOUND, Pricing, Scratch
-from aerovia.fleet.sorties.search.compiled import inner
+from aerovia.solving.backends.numba import inner
 
 _KNAPSACK_NODES = 3000
 _ROUNDING = 1e-9

@@ -17,7 +17,7 @@ from aerovia.fleet.sorties.search.bound.records import (
     Record,
     Scratch,
 )
-from aerovia.fleet.sorties.search.compiled import entry, inner
+from aerovia.solving.backends.numba import entry, inner
 
 # A column is sought only if its reduced cost could be this share of the best one's.
 _WORTH_KEEPING = 0.3

@@ -12,7 +12,7 @@ def _warmed_up(name: str) -> Any:
     return module
 
 
-ANNEALING = KernelLoader(lambda: _warmed_up("annealing.kernel"))
+ANNEALING = KernelLoader(lambda: _warmed_up("annealing.moves"))
 LONG_LOADS = KernelLoader(lambda: _warmed_up("relaxation.long_loads"))
 
 
