@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import pytest
 
+from aerovia.jobs import connection
 from aerovia.jobs.errors import JobNotFound, StoreUnavailable
 from aerovia.jobs.store import with_retries
 from benchmarks.cluster import Cluster
@@ -22,15 +23,40 @@ def test_a_frozen_server_is_left_without_waiting_for_it_to_close(tmp_path, monke
         async def use(store):
             job, client = await with_retries(lambda: submit(store, job_id="a")), store.connection.client
             (ours,) = (each for each in cluster.nats if each.address.port == client.connected_url.port)
+            dialled, dial = [], client._connect_to_server
+
+            async def note_and_dial(server):
+                dialled.append(server.uri.port)
+                await dial(server)
+
+            monkeypatch.setattr(client, "_connect_to_server", note_and_dial)
             ours.freeze()
 
             async def has_moved():
                 return client.is_connected and client.connected_url.port != ours.address.port
 
             await settled(has_moved)
+            assert dialled[0] != ours.address.port
             assert (await with_retries(lambda: store.get("t", job.id)))[0] == job
 
         with_store(cluster.settings, use)
+
+
+def test_a_write_that_went_to_a_frozen_leader_is_repeated_once_there_is_another(tmp_path, monkeypatch):
+    # Without the repeat it waits for ever, on a machine of any speed.
+    monkeypatch.setattr(connection, "QUICK_TIMEOUT_S", 10**6)
+    with Cluster(tmp_path, servers=3) as cluster:
+        cluster.gateway().ready().kill()
+        leader = cluster.leader()
+        follower = next(server for server in cluster.nats if server is not leader)
+
+        async def use(store):
+            await with_retries(lambda: submit(store, job_id="a"))
+            leader.freeze()
+            job = await submit(store, job_id="b")
+            assert (await store.get("t", "b"))[0] == job
+
+        with_store(replace(cluster.settings, url=f"nats://{follower.address}"), use)
 
 
 def test_a_leader_that_is_cut_off_never_says_that_a_job_is_missing(tmp_path):

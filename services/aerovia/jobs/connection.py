@@ -3,10 +3,11 @@
 import asyncio
 import json
 import logging
+import random
 import ssl
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager, suppress
-from typing import Any
+from typing import Any, TypeVar
 
 import nats.errors
 from nats.aio.client import Client, Srv
@@ -18,6 +19,7 @@ from aerovia.jobs.settings import NatsSettings
 from aerovia.runtime.errors import SettingError, StartError
 
 log = logging.getLogger(__name__)
+T = TypeVar("T")
 # The way in which the library starts TLS has asyncio give this harmless warning at every close.
 logging.getLogger("asyncio").addFilter(lambda record: "from eof_received()" not in str(record.msg))
 
@@ -30,13 +32,18 @@ QUICK_TIMEOUT_S = 2.0
 _PING_INTERVAL_S, _MAX_UNANSWERED_PINGS = 1, 3
 # The first that can compare and set across all of a job's subjects.
 _OLDEST_SERVER = (2, 11)
+_LEADER_ELECTED = "$JS.EVENT.ADVISORY.STREAM.LEADER_ELECTED.*"
 
 
 class _Client(Client):
-    """Drops a socket that it has given up on. The library would wait for a frozen server to close TLS."""
+    """Drops a server that it has given up on, and tries it last.
+
+    The library would wait for a frozen server to close TLS, and might then dial it again first.
+    """
 
     async def _attempt_reconnect(self) -> None:
         self.drop_socket()
+        self._server_pool.sort(key=lambda server: (server is self._current_server, random.random()))
         await super()._attempt_reconnect()
 
     async def _connect_to_server(self, s: Srv) -> None:
@@ -60,6 +67,7 @@ class Connection:
         self._tls = _tls_context(settings)
         self._last_error = ""
         self._calls: set[asyncio.Timeout] = set()
+        self._repeatable_calls: set[asyncio.Timeout] = set()
         # Why NATS will not have us, once it has said so.
         self.refusal: asyncio.Future[str] = asyncio.get_running_loop().create_future()
 
@@ -69,10 +77,12 @@ class Connection:
 
     async def open(self) -> None:
         """Waits for NATS to be there."""
-        settings = self.settings
+        settings, urls = self.settings, _urls(self.settings)
+        random.shuffle(urls)
         try:
             await self.client.connect(
-                _urls(settings),
+                urls,
+                dont_randomize=True,
                 token=settings.token,
                 user=settings.user,
                 password=settings.password,
@@ -87,6 +97,7 @@ class Connection:
             )
         except (nats.errors.Error, ValueError) as error:
             raise SettingError(f"cannot use the NATS address {settings.url!r}: {error}") from error
+        await self.client.subscribe(_LEADER_ELECTED, cb=self._on_election)
 
     async def close(self) -> None:
         if self.is_up:
@@ -122,6 +133,20 @@ class Connection:
         finally:
             self._calls.discard(deadline)
 
+    async def repeat_after_election(self, request: Callable[[], Awaitable[T]]) -> T:
+        """For a request that is safe to repeat: a new leader never sees what was sent to the old one."""
+        while True:
+            deadline = asyncio.timeout(None)
+            try:
+                async with deadline:
+                    self._repeatable_calls.add(deadline)
+                    return await request()
+            except TimeoutError:
+                if not deadline.expired():
+                    raise
+            finally:
+                self._repeatable_calls.discard(deadline)
+
     async def request(self, api: str, body: object, timeout_s: float = _REQUEST_TIMEOUT_S) -> Msg:
         """For what the library does not offer of JetStream's API. Use it within `call`."""
         return await self.client.request(f"$JS.API.{api}", json.dumps(body).encode(), timeout_s)
@@ -140,9 +165,10 @@ class Connection:
 
     async def _on_disconnect(self) -> None:
         # Their answers will never come, and the library would have them wait out their timeouts.
-        for deadline in self._calls:
-            if not deadline.expired():
-                deadline.reschedule(0)
+        _interrupt(self._calls)
+
+    async def _on_election(self, _: Msg) -> None:
+        _interrupt(self._repeatable_calls)
 
     async def _on_error(self, error: Exception) -> None:
         cause = str(error) or type(error).__name__
@@ -158,6 +184,12 @@ class Connection:
     async def _on_reconnect(self) -> None:
         self._last_error = ""
         log.info("reconnected to NATS")
+
+
+def _interrupt(calls: set[asyncio.Timeout]) -> None:
+    for deadline in calls:
+        if not deadline.expired():
+            deadline.reschedule(0)
 
 
 def _is_full(error: APIError) -> bool:

@@ -89,10 +89,11 @@ class Journal:
             "Nats-Expected-Last-Subject-Sequence-Subject": whole_job,
         }
         subject = layout.subject(record.tenant, job.id, queue or Lane.of_job(record.tenant, job).queue, step)
+        publish = self._connection.quick_jetstream.publish
         async with self._connection.call():
             try:
-                ack = await self._connection.quick_jetstream.publish(
-                    subject, record.SerializeToString(), headers=headers
+                ack = await self._connection.repeat_after_election(
+                    partial(publish, subject, record.SerializeToString(), headers=headers)
                 )
                 return Entry(ack.seq, record)
             except APIError as error:
