@@ -1,5 +1,5 @@
 PYTHON ?= python3
-BENCH ?= network tankering routes timetable sorties cases service service_sharing web
+BENCH ?= command network tankering routes timetable sorties cases service service_sharing web
 UV := .tools/bin/uv
 BIN := .venv/bin
 INSTALLED := .venv/.installed

@@ -1,4 +1,4 @@
-"""How long a season of SSIM takes to read, beside a plain reader that lists every dated leg."""
+"""How long a season of SSIM and a large workbook take to read, each beside a plain reader."""
 
 import argparse
 import datetime
@@ -12,10 +12,14 @@ from itertools import product
 from pathlib import Path
 from string import ascii_uppercase
 
+import openpyxl
+
 from aerovia.cases import read_case
+from aerovia.cases.templates import copy_case
 from aerovia.kinds.timetable.ssim import layout
 from benchmarks.harness import AEROVIA, number, print_table, seconds
 
+_LARGE_CASE = Path(__file__).resolve().parent.parent / "examples" / "offshore-full"
 _FIRST_DAY = datetime.date(2027, 3, 29)
 _WEEK = datetime.date(2027, 7, 5)
 _SEASON_DAYS = 210
@@ -84,6 +88,25 @@ def timed_row(name: str, read: Callable[[Path], int], path: Path) -> list[str]:
     return [name, seconds(time.perf_counter() - began), number(legs)]
 
 
+def plain_workbook_reader(path: Path) -> None:
+    """Lists the cells, and checks nothing."""
+    for sheet in openpyxl.load_workbook(path, read_only=True):
+        list(sheet.values)
+
+
+def workbook_rows(workbook: Path) -> Iterator[list[str]]:
+    steps: dict[str, Callable[[], object]] = {
+        "`read_case` of its CSV files": lambda: read_case(_LARGE_CASE),
+        "Copying it to a workbook, as `aerovia example` does": lambda: copy_case(_LARGE_CASE, workbook),
+        "`read_case` of that workbook": lambda: read_case(workbook),
+        "openpyxl listing that workbook's cells": lambda: plain_workbook_reader(workbook),
+    }
+    for name, step in steps.items():
+        began = time.perf_counter()
+        step()
+        yield [name, seconds(time.perf_counter() - began)]
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a tenth of the records")
@@ -101,6 +124,7 @@ def main() -> None:
         ]
         header = ["Reader", "Time", "Legs in the week"]
         print_table(f"A season of {records:,} SSIM records", header, (timed_row(*each) for each in readers))
+        print_table(_LARGE_CASE.name, ["Step", "Time"], workbook_rows(folder / "large.xlsx"))
 
 
 if __name__ == "__main__":

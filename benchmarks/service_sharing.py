@@ -6,6 +6,7 @@ With --baseline, another release's services are measured in turn with these, by 
 import argparse
 import asyncio
 import random
+import statistics
 import sys
 import tempfile
 import time
@@ -66,19 +67,26 @@ def throughput(
             # Each goes first in turn, in case the machine's speed drifts.
             for name in sorted(releases, reverse=number % 2 == 1):
                 rates[name].append(asyncio.run(_jobs_a_second(addresses[name], problems)))
-    rows = [[name, ", ".join(f"{rate:.0f}" for rate in each)] for name, each in rates.items()]
+    rows = [
+        [name, f"{statistics.harmonic_mean(each):.1f}", ", ".join(f"{rate:.0f}" for rate in each)]
+        for name, each in rates.items()
+    ]
     title = f"{count:,} of {make.__name__} submitted together, workers: {workers}"
-    print_table(title, ["Release", "Jobs a second in each round"], rows)
+    print_table(title, ["Release", "Jobs a second", "In each round"], rows)
 
 
-async def _wait_behind(cluster: Cluster, count: int) -> list[str]:
+async def _wait_behind(cluster: Cluster, count: int, is_own_and_high: bool) -> list[str]:
     keys = [add_key(cluster.folder / "keys", tenant) for tenant in ("batch", "other")]
     address = str(cluster.gateway("--api-keys", str(cluster.folder / "keys")).ready().address)
     problems = _problems(cases.route, count)
     async with AsyncClient(address, api_key=keys[0]) as batch, AsyncClient(address, api_key=keys[1]) as other:
-        await asyncio.gather(*map(batch.submit, problems))
+        queued = await asyncio.gather(*map(batch.submit, problems))
         cluster.worker("geo").ready()
-        job = await other.solve(problems[0])
+        # So that the worker is in its stride.
+        await batch.wait(queued[10].id)
+        job = await (
+            batch.solve(problems[0], priority="high") if is_own_and_high else other.solve(problems[0])
+        )
         created, started = job.create_time.ToNanoseconds(), job.start_time.ToNanoseconds()
         ahead = [each async for each in batch.jobs() if created < each.start_time.ToNanoseconds() < started]
     return [f"{len(ahead):,}", f"{(started - created) / 1e6:,.0f}"]
@@ -86,34 +94,41 @@ async def _wait_behind(cluster: Cluster, count: int) -> list[str]:
 
 def waiting(releases: Releases, count: int) -> None:
     rows = []
-    for name, python in releases.items():
-        with _cluster(python) as cluster:
-            rows.append([name, *asyncio.run(_wait_behind(cluster, count))])
-    header = ["Release", "Jobs that started while it waited", "Wait, ms"]
-    print_table(f"One tenant's job behind another's {count:,} geo routes", header, rows)
+    # An earlier release may refuse a priority.
+    for name, is_own_and_high in [*((name, False) for name in releases), ("this", True)]:
+        with _cluster(releases[name]) as cluster:
+            whose = "the same tenant's, at high priority" if is_own_and_high else "another tenant's"
+            rows.append([name, whose, *asyncio.run(_wait_behind(cluster, count, is_own_and_high))])
+    header = ["Release", "The job", "Jobs that started while it waited", "Wait, ms"]
+    print_table(f"A job behind one tenant's {count:,} geo routes", header, rows)
 
 
-def _outage_s(python: str, tls: bool) -> float:
+def _outage_s(python: str, tls: bool, leads: bool) -> float:
     with _cluster(python, servers=3, tls=tls) as cluster:
         cluster.gateway().ready().kill()
         leader, problem = cluster.leader(), cases.route(random.Random(1))
+        server = next(each for each in cluster.nats if (each is leader) == leads)
         # It learns of the other two from the one that it is given.
-        url = f"{'tls' if tls else 'nats'}://{leader.address}"
+        url = f"{'tls' if tls else 'nats'}://{server.address}"
         client = cluster.client(cluster.gateway(AEROVIA_NATS_URL=url))
         client.submit(problem)
-        leader.freeze()
+        server.freeze()
         began = time.perf_counter()
         client.submit(problem)
         return time.perf_counter() - began
 
 
 def frozen(releases: Releases, rounds: int) -> None:
-    rows = [
-        [name, *(", ".join(f"{_outage_s(python, tls):.1f}" for _ in range(rounds)) for tls in (False, True))]
+    def outages(python: str, tls: bool, leads: bool) -> str:
+        return ", ".join(f"{_outage_s(python, tls, leads):.1f}" for _ in range(rounds))
+
+    rows = (
+        [name, "leads" if leads else "follows", *(outages(python, tls, leads) for tls in (False, True))]
         for name, python in releases.items()
-    ]
-    title = "Seconds until a job is accepted, once the gateway's NATS server, which leads, is frozen"
-    print_table(title, ["Release", "Without TLS", "With TLS"], rows)
+        for leads in (True, False)
+    )
+    title = "Seconds until a job is accepted, once the gateway's NATS server is frozen"
+    print_table(title, ["Release", "The server", "Without TLS", "With TLS"], rows)
 
 
 def main() -> None:

@@ -1,6 +1,6 @@
 """Days of sorties: `aerovia solve` beside direct flights, and beside PyVRP on days that it can express.
 
-python -m benchmarks.sorties [--quick | --long]
+python -m benchmarks.sorties [--quick | --long] [--seed N ...]
 """
 
 import argparse
@@ -23,25 +23,26 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     length = parser.add_mutually_exclusive_group()
     length.add_argument("--quick", action="store_true", help="small cases, to see that it runs")
-    length.add_argument("--long", action="store_true", help="more days, and one of five times the size")
+    length.add_argument("--long", action="store_true", help="also a day of five times the size")
+    parser.add_argument("--seed", type=int, nargs="+", default=[2, 3], help="of the generated days")
     options = parser.parse_args()
     if options.quick:
         print_days([("sorties-small", run_product(SMALL, 10))])
         print_routing([routing_day(1, 20, together=True)], 2)
         return
-    print_days(days(options.long))
+    print_days(days(options.seed, options.long))
     routing = [routing_day(1, 100, together=True), routing_day(2, 50, together=False)]
-    print_routing(routing, 60 if options.long else 20)
+    print_routing(routing, 20)
 
 
-def days(is_long: bool) -> Iterator[tuple[str, Trace]]:
+def days(seeds: list[int], is_long: bool) -> Iterator[tuple[str, Trace]]:
     yield "sorties-small", run_product(SMALL, 10)
     yield "sorties-day", (trace := run_product(DAY, 60))
     yield "sorties-day, tight fleet", run_product(with_tight_fleet(DAY, trace), 30)
-    for seed in range(1, 6 if is_long else 2):
+    for seed in seeds:
         yield f"generated day {seed}", run_product(generate(seed), 60)
     if is_long:
-        yield "generated day 1, five times the size", run_product(generate(1, scale=5), 300)
+        yield f"generated day {seeds[0]}, five times the size", run_product(generate(seeds[0], scale=5), 120)
 
 
 def with_tight_fleet(case: Path, trace: Trace) -> Problem:

@@ -1,26 +1,30 @@
-"""What HTTP adds to a job, beside gRPC on the same stack, and whether 200 watchers each get every event."""
+"""What HTTP adds to a job beside gRPC, whether 200 watchers each get every event, and the editor's pace."""
 
 import argparse
 import asyncio
 import http.client
 import json
+import os
 import random
+import shutil
 import statistics
 import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from google.protobuf.json_format import MessageToDict
+from playwright.sync_api import Page, sync_playwright
 
 from aerovia.client import Client
+from aerovia.kinds import kind_named
 from aerovia.runtime.address import Address
 from aerovia.v1 import jobs_pb2 as pb
 from benchmarks import service_cases as cases
 from benchmarks.cluster import Cluster, Process, eventually
-from benchmarks.harness import print_table
+from benchmarks.harness import print_table, seconds
 
 WARM_UP = 10
 WATCHERS = 200
@@ -121,6 +125,41 @@ async def watchers(cluster: Cluster, client: Client, web: Process) -> None:
     print_table("Watchers of one offshore-small job, over HTTP", header, rows)
 
 
+def _editing(page: Page) -> Iterator[str]:
+    """Takes a step, and names it once the page shows its effect."""
+    card = page.get_by_role("region", name=kind_named("network").title)
+    card.get_by_text("More examples").click()
+    card.get_by_role("button", name="offshore-full").click()
+    demand = page.get_by_role("navigation", name="Parts of the case").get_by_role("button", name="Demand")
+    demand.wait_for()
+    yield "From choosing the example to the editor"
+    page.locator(".status", has_text="Ready to solve").wait_for()
+    yield "From then until the case is checked, during which it can be edited"
+    demand.click()
+    page.locator(".pager", has_text="1 to 50 of").wait_for()
+    yield "Showing the demand table"
+    page.get_by_role("button", name="Next").click()
+    page.locator(".pager", has_text="51 to 100 of").wait_for()
+    yield "Turning to its next 50 rows"
+    page.get_by_label("2030, row 100", exact=True).fill("1")
+    page.locator(".status", has_text="Checking").wait_for()
+    yield "Typing in a cell"
+
+
+def editor(web: Process, chromium: str) -> None:
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(
+            executable_path=chromium, chromium_sandbox=os.geteuid() != 0, args=["--disable-gpu"]
+        )
+        page, rows = browser.new_page(), []
+        page.goto(f"http://{web.address}", wait_until="networkidle")
+        began = time.perf_counter()
+        for step in _editing(page):
+            rows.append([step, seconds(time.perf_counter() - began)])
+            began = time.perf_counter()
+    print_table("offshore-full in the editor", ["Step", "Time"], rows)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--quick", action="store_true", help="a tenth of the jobs")
@@ -132,6 +171,8 @@ def main() -> None:
         client = cluster.client(gateway)
         latency(client, web.ready(), count)
         asyncio.run(watchers(cluster, client, web))
+        if chromium := shutil.which("chromium"):
+            editor(web, chromium)
 
 
 if __name__ == "__main__":
