@@ -14,8 +14,9 @@ class Settings:
     # The decomposition first runs alone for this long, for each column of seats.
     head_start_s_per_flow: float = 2e-5
     # The plain model then runs alone for this long, or for this long if the kernels must be compiled.
+    # HiGHS calls Python at every node, and has to wait for a compiler that holds the interpreter.
     plain_alone_s: float = 0.1
-    plain_before_compiling_s: float = 3.0
+    plain_before_compiling_s: float = 6.0
     # On one thread the two take turns, which start at these lengths and double.
     first_decomposition_turn_s: float = 0.2
     first_plain_turn_s: float = 1.0
