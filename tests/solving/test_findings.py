@@ -1,4 +1,4 @@
-from aerovia.solving.findings import Findings
+from aerovia.solving.findings import Findings, listed
 from aerovia.solving.kinds import validate
 from aerovia.v1.common_pb2 import Place
 from aerovia.v1.jobs_pb2 import Problem
@@ -47,3 +47,8 @@ def test_a_given_zero_is_not_a_missing_number():
 
 def test_a_problem_needs_a_kind():
     assert "a problem is required" in validate(Problem()).faults[0].message
+
+
+def test_a_long_list_says_how_many_it_leaves_out():
+    assert listed("abc", most=3) == "a, b, c"
+    assert listed("abcde", "; ", most=3) == "a; b; c; and 2 more"

@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -20,7 +21,7 @@ from aerovia.geo.point import Point
 from aerovia.geo.swaps import warn_if_swapped
 from aerovia.solving.findings import Findings, join, quoted
 
-__all__ = ["Gazetteer", "Point", "has_position", "read_point", "warn_if_swapped"]
+__all__ = ["Gazetteer", "Point", "has_position", "read_point", "validate_points", "warn_if_swapped"]
 
 MAX_PLACES = 100_000
 # Every radius in use lies well inside these; one in metres or miles does not.
@@ -78,6 +79,12 @@ def _read_angle(row: Any, axis: Axis, path: str, findings: Findings) -> float | 
     except BadCoordinate as cause:
         findings.fault(join(path, axis.name), f"{quoted(text)} {cause}" if text else "is required")
         return None
+
+
+def validate_points(table: str, rows: Iterable[Any], findings: Findings) -> None:
+    """Reads the position of each row that has one, and warns of those that look swapped."""
+    by_path = {f"{table}[{index}]": row for index, row in enumerate(rows)}
+    warn_if_swapped({path: read_point(row, path, findings) for path, row in by_path.items()}, findings)
 
 
 class Gazetteer:

@@ -25,6 +25,13 @@ def quoted(text: str) -> str:
     return repr(text if len(text) <= 80 else text[:77] + "...")
 
 
+def listed(items: Iterable[str], separator: str = ", ", most: int = 8) -> str:
+    """The first few for a message, and how many more there are."""
+    items = list(items)
+    rest = [f"and {len(items) - most:,} more"] if len(items) > most else []
+    return separator.join(items[:most] + rest)
+
+
 class Findings:
     """Faults, which refuse a problem, and warnings, which do not. Paths look like `legs[2].origin`."""
 

@@ -112,6 +112,11 @@ class Run(Generic[Plan]):
         """True once time is up, the job is cancelled or the gap is closed. Cheap enough for callbacks."""
         return self.seconds_left <= 0 or self.proven
 
+    def after(self, seconds: float) -> Callable[[], bool]:
+        """A test that turns true once so many more seconds have passed."""
+        due = self.seconds + seconds
+        return lambda: self.seconds >= due
+
     def stop(self) -> None:
         """Ends the search on every thread, as if its time were up."""
         self._stop.set()

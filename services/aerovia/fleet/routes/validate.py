@@ -15,7 +15,7 @@ from aerovia.fleet.routes.instance.paths import (
     most_routes,
 )
 from aerovia.fleet.routes.instance.tables import Instance, instance_of, on_board, rides
-from aerovia.geo.places import Gazetteer, read_point, warn_if_swapped
+from aerovia.geo.places import Gazetteer, validate_points
 from aerovia.solving.arrays import Bools
 from aerovia.solving.findings import Findings, quoted
 from aerovia.v1.routes_pb2 import ROUTES_DEMAND_LIMIT_DESTINATION, ROUTES_OBJECTIVE_SEATS, RoutesProblem
@@ -70,18 +70,14 @@ def _validate_settings(problem: RoutesProblem, findings: Findings) -> None:
 
 def _validate_airports(problem: RoutesProblem, findings: Findings) -> dict[str, int]:
     Gazetteer(problem, findings)
-    paths = [f"airports[{index}]" for index in range(len(problem.airports))]
-    warn_if_swapped(
-        {path: read_point(row, path, findings) for path, row in zip(paths, problem.airports, strict=True)},
-        findings,
-    )
+    validate_points("airports", problem.airports, findings)
     airports = findings.names("airports", problem.airports, "airport")
     for name, index in airports.items():
         for first in (other for other in airports if name.startswith(f"{other}-")):
             rest = f"{name[len(first) + 1 :]}-"
             if any(rest.startswith(f"{other}-") or f"{other}-".startswith(rest) for other in airports):
                 cause = f"{quoted(name)} would read as a route from {quoted(first)}; rename one of them"
-                findings.fault(f"{paths[index]}.airport", cause)
+                findings.fault(f"airports[{index}].airport", cause)
                 break
     return airports
 

@@ -1,16 +1,14 @@
 """Says, in the planner's words, why a network has no plan."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 
 import numpy as np
 
 from aerovia.geo.offshore import passenger_mass_kg
 from aerovia.network.instance import Instance
 from aerovia.solving.arrays import Bools, Floats
-from aerovia.solving.findings import quoted
+from aerovia.solving.findings import listed, quoted
 from aerovia.v1.network_pb2 import NetworkProblem
-
-_MOST_NAMED = 8
 
 
 def evident_reason(problem: NetworkProblem, instance: Instance) -> str | None:
@@ -153,9 +151,3 @@ def with_expansions(instance: Instance, t: int) -> str:
 
 def _names(problem: NetworkProblem, bases: Bools) -> str:
     return listed([quoted(problem.bases[base].base) for base in np.flatnonzero(bases)])
-
-
-def listed(items: Iterable[str], separator: str = ", ") -> str:
-    items = list(items)
-    more = len(items) - _MOST_NAMED
-    return separator.join(items[:_MOST_NAMED]) + (f"{separator}and {more:,} more" if more > 0 else "")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from aerovia.network.answer.explain import listed, period_name, with_expansions
+from aerovia.network.answer.explain import period_name, with_expansions
 from aerovia.network.instance import Instance, build_instance
 from aerovia.network.search.race import SideSearch
 from aerovia.solving.backends import highs
-from aerovia.solving.findings import quoted
+from aerovia.solving.findings import listed, quoted
 from aerovia.v1.network_pb2 import NetworkProblem
 
 _NO_SEAT = 1e-6

@@ -78,8 +78,8 @@ class Race:
         return self.incumbent.should_stop() or self.is_infeasible or self._is_exhausted
 
     def _or_after(self, seconds: float, is_over: Callable[[], bool]) -> Callable[[], bool]:
-        deadline = self._run.seconds + seconds
-        return lambda: is_over() or self._run.seconds >= deadline
+        is_late = self._run.after(seconds)
+        return lambda: is_over() or is_late()
 
     def _side_by_side(self, is_over: Callable[[], bool]) -> None:
         def decompose() -> None:

@@ -1,12 +1,10 @@
 """The problem's clock times, as minutes from midnight."""
 
-import re
 from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from aerovia.fleet.clock import BadTime, parse_time
-from aerovia.fleet.zones import read_zone
+from aerovia.fleet.zones import read_date, read_zone
 from aerovia.geo.daylight import daylight_min
 from aerovia.geo.offshore import Positions
 from aerovia.solving.findings import Findings, join, quoted
@@ -14,9 +12,6 @@ from aerovia.v1.sorties_pb2 import SortiesProblem
 
 # Stands for a time, a duration or a count that has no limit. Sums of a few still fit 32 bits.
 NO_LIMIT = 10**8
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T]00:00(?::00)?)?", re.ASCII)
-# Earlier zones have offsets that are not whole minutes.
-_YEARS = range(1973, 2200)
 
 
 @dataclass(frozen=True, slots=True)
@@ -58,7 +53,7 @@ def read_window(row: Any, start: str, end: str, path: str = "", findings: Findin
 
 def read_daylight(problem: SortiesProblem, positions: Positions, findings: Findings) -> dict[str, Window]:
     """By base. Empty unless the problem has a sound date and time zone."""
-    day = _read_date(problem.date, findings) if problem.date else None
+    day = read_date("date", problem.date, findings)
     zone = read_zone("time_zone", problem.time_zone, findings) if problem.time_zone else None
     if day is None or zone is None:
         return {}
@@ -66,16 +61,3 @@ def read_daylight(problem: SortiesProblem, positions: Positions, findings: Findi
         base: Window(*(int(min(max(edge, 0), NO_LIMIT)) for edge in daylight_min(point, day, zone)))
         for base, point in positions.bases.items()
     }
-
-
-def _read_date(text: str, findings: Findings) -> date | None:
-    match = _DATE.fullmatch(text.strip())
-    try:
-        day = date.fromisoformat(match[1] if match else "")
-    except ValueError:
-        findings.fault("date", f"{quoted(text)} is not a date; write it as 2027-03-28")
-        return None
-    if day.year in _YEARS:
-        return day
-    findings.fault("date", f"must be in the years {_YEARS[0]} to {_YEARS[-1]}, not {day.year}")
-    return None

@@ -48,7 +48,7 @@ class Search:
     def seek_any_plan(self, seconds: float) -> None:
         """Anneals until everyone is carried. The time counts from when the kernels are ready."""
         kernels.ANNEALING.wait(self._goal.should_stop)
-        is_late = self._after(seconds)
+        is_late = self._run.after(seconds)
         with FanOut(self._run) as threads:
             threads.on_every_thread(
                 lambda _: self._annealer.work(lambda: is_late() or self._goal.plan is not None)
@@ -76,7 +76,7 @@ class Search:
 
     def _anneal_beside(self, _: int, has_ended: Callable[[], bool]) -> None:
         # A small day is usually proven before the kernels could be loaded.
-        is_due = self._after(SETTINGS.head_start_s if self.is_small else 0)
+        is_due = self._run.after(SETTINGS.head_start_s if self.is_small else 0)
         while not (is_due() or has_ended() or self._goal.should_stop()):
             time.sleep(_POLL_S)
         self._annealer.work(has_ended)
@@ -91,11 +91,11 @@ class Search:
             proof.search_all_routes(quick_s, SETTINGS.few_sorties)
         if is_alone and not goal.should_stop():
             kernels.ANNEALING.wait(goal.should_stop)
-            self._annealer.work(self._after(SETTINGS.first_annealing_share * run.seconds_left))
+            self._annealer.work(self._run.after(SETTINGS.first_annealing_share * run.seconds_left))
         if goal.plan is None and not proof:
             self._annealer.work(lambda: goal.plan is not None)
         if SETTINGS.long_route < self._day.max_landings and self._day.units <= SETTINGS.most_units_for_cuts:
-            is_late = self._after(SETTINGS.cutting_share * run.seconds_left)
+            is_late = self._run.after(SETTINGS.cutting_share * run.seconds_left)
             with run.phase("capacity cuts"):
                 capacity_bound(self._day, lambda: goal.should_stop() or is_late(), goal.prove)
         self._generate_columns(0.6 if is_alone else 1.0)
@@ -112,8 +112,8 @@ class Search:
         if kernel:
             is_close = goal.objective and (goal.bound or 0) > (1 - SETTINGS.close_gap) * goal.objective
             root_share = SETTINGS.cutting_share if is_close else SETTINGS.root_share
-            is_late = self._after(share * root_share * run.seconds_left)
-            branching_ends = self._after(share * SETTINGS.branching_share * run.seconds_left)
+            is_late = self._run.after(share * root_share * run.seconds_left)
+            branching_ends = self._run.after(share * SETTINGS.branching_share * run.seconds_left)
             branch_and_price(
                 self._day,
                 self._reach,
@@ -128,7 +128,3 @@ class Search:
     def _consider(self, plan: Plan) -> None:
         if math.isfinite(cost := cost_of(self._day.groups, plan)):
             self._goal.consider(plan, cost)
-
-    def _after(self, seconds: float) -> Callable[[], bool]:
-        due = self._run.seconds + seconds
-        return lambda: self._run.seconds >= due

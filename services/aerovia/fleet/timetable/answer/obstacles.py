@@ -3,17 +3,19 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from aerovia.fleet.clock import DAY_MIN, WEEKDAYS, format_time
 from aerovia.fleet.timetable.instance import UNFLOWN, UNPLACED, Instance, Plan
 from aerovia.fleet.timetable.instance.airports import distances_km
+from aerovia.solving import findings
 from aerovia.solving.arrays import Ints
 from aerovia.solving.findings import quoted
 from aerovia.v1.timetable_pb2 import TimetableAircraft, TimetableFlight, TimetableProblem
 
-_MOST_NAMED = 12
+listed = partial(findings.listed, most=12)
 
 
 def why_not_flyable(problem: TimetableProblem, instance: Instance, plan: Plan) -> str:
@@ -68,11 +70,6 @@ def pooled_shortfall(instance: Instance) -> int:
         return 0
     pooled = replace(instance, turn=instance.turn[:, :UNFLOWN].min(axis=1, keepdims=True))
     return max(0, round(pooled.aircraft_by_airport(instance.flights, 0).sum()) - int(instance.count.sum()))
-
-
-def listed(items: Sequence[str], between: str = ", ") -> str:
-    rest = f" and {len(items) - _MOST_NAMED:,} more" if len(items) > _MOST_NAMED else ""
-    return between.join(items[:_MOST_NAMED]) + rest
 
 
 def _rule_against(

@@ -13,7 +13,8 @@ from aerovia.fleet.timetable.instance.written import (
     read_written,
     settle_repeats,
 )
-from aerovia.fleet.timetable.instance.zones import ANY_DATE, read_date, read_zones
+from aerovia.fleet.timetable.instance.zones import ANY_DATE, read_zones
+from aerovia.fleet.zones import read_date
 from aerovia.solving.findings import Findings, quoted
 from aerovia.v1.timetable_pb2 import (
     TIMETABLE_REPEATS_DAILY,
@@ -67,7 +68,7 @@ class Times:
 def read_times(problem: TimetableProblem, findings: Findings) -> Times:
     rows = read_written(problem, findings)
     repeats, dates = settle_repeats(problem, rows, findings), departure_dates(rows)
-    given = read_date(problem, findings) or next(iter(dates), None)
+    given = read_date("date", problem.date, findings) or next(iter(dates), None)
     base = given or ANY_DATE
     is_week = repeats == TIMETABLE_REPEATS_WEEKLY or (
         repeats != TIMETABLE_REPEATS_DAILY and any(row.days for row in rows)

@@ -7,7 +7,7 @@ from functools import cache, partial
 from typing import TypeVar
 
 from aerovia.fleet.clock import WEEKDAYS, BadTime, Moment, is_compact, parse_days, parse_moment
-from aerovia.fleet.timetable.instance.zones import YEARS
+from aerovia.fleet.zones import YEARS
 from aerovia.solving.findings import Findings, quoted
 from aerovia.v1.timetable_pb2 import (
     TIMETABLE_REPEATS_DAILY,

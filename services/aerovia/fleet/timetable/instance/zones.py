@@ -1,34 +1,15 @@
 """The time zone of each airport, and the date that settles daylight saving."""
 
-import re
 from datetime import date, datetime, time, tzinfo
 from zoneinfo import ZoneInfo
 
-from aerovia.fleet.zones import named_zone, read_zone
+from aerovia.fleet.zones import ISO_DATE, named_zone, read_zone
 from aerovia.geo.airports import find_airport
 from aerovia.solving.findings import Findings, quoted
 from aerovia.v1.timetable_pb2 import TIMETABLE_REPEATS_WEEKLY, TimetableProblem
 
-_DATE = re.compile(r"(\d{4}-\d\d-\d\d)(?:[ T]00:00(?::00)?)?", re.ASCII)
-# Earlier zones have offsets that are not whole minutes.
-YEARS = range(1973, 2200)
 # A Monday, which stands in where no zone has daylight saving, so that any day will do.
 ANY_DATE = date(2000, 1, 10)
-
-
-def read_date(problem: TimetableProblem, findings: Findings) -> date | None:
-    if not problem.date:
-        return None
-    match = _DATE.fullmatch(problem.date.strip())
-    try:
-        day = date.fromisoformat(match[1] if match else "")
-    except ValueError:
-        findings.fault("date", f"{quoted(problem.date)} is not a date; write it as 2027-03-28")
-        return None
-    if day.year not in YEARS:
-        findings.fault("date", f"must be in the years {YEARS[0]} to {YEARS[-1]}, not {day.year}")
-        return None
-    return day
 
 
 def read_zones(
@@ -89,7 +70,7 @@ def _warn_if_times_may_be_local(problem: TimetableProblem, day: date, findings: 
 def _has_calendar(problem: TimetableProblem) -> bool:
     """Whether the date says which days are flown."""
     return problem.repeats == TIMETABLE_REPEATS_WEEKLY or any(
-        row.days or _DATE.match(row.departure) for row in problem.flights
+        row.days or ISO_DATE.match(row.departure) for row in problem.flights
     )
 
 

@@ -13,7 +13,7 @@ from aerovia.fleet.timetable.validate.limits import (
     MAX_THROUGH_MIN,
     MAX_TURN_MIN,
 )
-from aerovia.geo.places import Gazetteer, read_point, warn_if_swapped
+from aerovia.geo.places import Gazetteer, validate_points
 from aerovia.solving.findings import Findings, quoted
 from aerovia.v1.timetable_pb2 import TIMETABLE_REPEATS_NEVER, TimetableFlight, TimetableProblem
 
@@ -66,11 +66,7 @@ def _validate_aircraft(problem: TimetableProblem, findings: Findings) -> dict[st
 def _validate_airports(problem: TimetableProblem, types: Collection[str], findings: Findings) -> None:
     Gazetteer(problem, findings)
     findings.names("airports", problem.airports, "airport")
-    paths = [f"airports[{index}]" for index in range(len(problem.airports))]
-    points = {
-        path: read_point(row, path, findings) for path, row in zip(paths, problem.airports, strict=True)
-    }
-    warn_if_swapped(points, findings)
+    validate_points("airports", problem.airports, findings)
 
     flown = first_mentions(problem)
     spellings: dict[str, str] = {}
@@ -78,7 +74,8 @@ def _validate_airports(problem: TimetableProblem, types: Collection[str], findin
         first = spellings.setdefault(airport.strip().casefold(), airport)
         if first != airport:
             findings.warn(path, f"{quoted(airport)} and {quoted(first)} are read as two airports")
-    for path, row in zip(paths, problem.airports, strict=True):
+    for position, row in enumerate(problem.airports):
+        path = f"airports[{position}]"
         if row.airport and row.airport not in flown:
             findings.warn(f"{path}.airport", f"no flight uses {quoted(row.airport)}")
         for index, name in enumerate(row.barred_aircraft):
