@@ -47,12 +47,14 @@ def reading() -> Iterator[None]:
 
 def load_case(path: Path, settings: list[str] | None, server: Server, stack: "Stack | None" = None) -> "Case":
     from aerovia.cases import CaseError, read_case
+    from aerovia.cases.listing import listed
 
     try:
         case = read_case(path, parse_overrides(settings))
     except CaseError as error:
-        raise CommandError(Exit.BAD_INPUT, *error.faults, *_further_faults(error, server, stack)) from None
-    warn(case.warnings)
+        faults = [*error.faults, *_further_faults(error, server, stack)]
+        raise CommandError(Exit.BAD_INPUT, *listed(faults, error)) from None
+    warn(listed(case.warnings, case))
     return case
 
 
@@ -80,9 +82,12 @@ def warn(warnings: Iterable[str]) -> None:
 
 def located(case: "Case", findings: Iterable["Finding"]) -> list[str]:
     from aerovia.cases.binding.layout import NO_ROWS
+    from aerovia.cases.listing import listed
 
     lines = (f"{_place(case, finding.field)}{finding.message}" for finding in findings)
-    return [line.replace(f"{NO_ROWS}: has no rows", ": the table has no rows") for line in lines]
+    return listed(
+        (line.replace(f"{NO_ROWS}: has no rows", ": the table has no rows") for line in lines), case
+    )
 
 
 @contextmanager

@@ -59,6 +59,15 @@ class Layout:
         columns = own.columns.get(name)
         return columns[0].where(own.row) if columns else own.table.where(own.row, shown(rest)), False
 
+    def places_in_row(self, path: str) -> set[str]:
+        """The places of a row, such as `legs[2]`, and of its cells. In YAML each may have its own line."""
+        origins, rest = self._innermost(path)
+        if rest:
+            return set()
+        own = origins[-1]
+        cells = {column.where(own.row) for columns in own.columns.values() for column in columns}
+        return {own.table.where(own.row, ""), *cells}
+
     def _innermost(self, path: str) -> tuple[list[Origin], str]:
         """The origins of the last row on a path, or else of the whole problem, and the rest of the path."""
         parts = path.split(".")
