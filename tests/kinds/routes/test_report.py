@@ -6,6 +6,7 @@ from tests.report.builders import example, one_of, page, renamed, solved
 
 def test_a_route_plan_owns_up_to_passengers_who_do_not_exist():
     assert "passengers beyond the demand" in page(one_of("routes"))
+    assert "limits only the total that arrives at each airport" in page(one_of("routes"))
     assert "beyond" not in page(example("routes-four-airports", demand_limit="pair", max_legs=1))
 
 

@@ -69,5 +69,7 @@ def _cautions(plan: RoutesSolution) -> list[str]:
     excess = counted(sum(row.excess for row in plan.beyond_demand), "passenger")
     return [
         f"This plan counts {excess} beyond the demand of {counted(len(plan.beyond_demand), 'pair')} of "
-        "airports, which the limit by destination allows. Set demand_limit to pair to count only real ones."
+        "airports. The case limits only the total that arrives at each airport, so seats from one city may "
+        "be filled with another city's demand. To count only passengers who want each trip, change the "
+        "setting “Demand limit” from destination to pair (in a case file, demand_limit: pair)."
     ]
