@@ -31,6 +31,13 @@ def assert_accessible(page):
     assert [(each["id"], each["nodes"][0]["html"]) for each in serious] == []
 
 
+def scrolling_sideways(scope, selector):
+    """The text of each such element that is wider than its frame."""
+    return scope.locator(selector).evaluate_all(
+        "(all) => all.filter((el) => el.scrollWidth > el.clientWidth + 1).map((el) => el.textContent)"
+    )
+
+
 def report(page):
     return page.frame_locator("iframe")
 
