@@ -106,3 +106,9 @@ def test_the_sheet_prints_on_one_page(legs):
         tab.set_content(render_report(problem, job, []))
         pages = [len(re.findall(rb"/Type\s*/Page\b", tab.pdf(format=paper))) for paper in ("A4", "Letter")]
     assert pages == [1, 1]
+
+
+def test_fuel_written_in_gallons_is_shown_in_gallons_and_masses_in_pounds():
+    text = page(example("single-weekend"))
+    assert "Leg Fill to (US gal) Uplift (US gal)" in text and "Fuel on board (US gal)" in text
+    assert re.findall(r"(\w+) \(lb\)", text) == ["limits", "Mass", "Loads", "Masses"]

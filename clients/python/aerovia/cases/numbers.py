@@ -186,7 +186,7 @@ def _ambiguity(text: str, found: dict[str, float]) -> str:
     small, large = sorted(found.values(), key=abs)
     padded = f"{small:.4f}".replace(".", _sign(text))
     return (
-        f"{quoted(text.strip())} could be {small:g} or {large:.0f}, and the file's other numbers do not "
+        f"{quoted(text.strip())} could be {small:g} or {large:.0f}, and the other numbers do not "
         f"settle it; write {large:.0f}, or {padded} for the smaller"
     )
 

@@ -130,6 +130,7 @@ class CaseFiles:
         if draft.volumes and not draft.density_kg_per_l:
             cause = f"a volume needs the fuel's density: give {kind.density_field}, above 0"
             draft.remarks.refuse(Refusal(f"{draft.volumes[0]}: {cause}"))
+        kind.keep_units(draft)
         if not remarks.faults and not draft.remarks.faults:
             kind.finish_reading(draft)
         if faults := remarks.faults + draft.remarks.faults:

@@ -99,9 +99,9 @@ def _draft_of(problem: Problem) -> Draft:
     if kind.density_field:
         draft.density_kg_per_l = attrgetter(kind.density_field)(draft.message)
     rows = {"": KINDS[name], **{f"{table}.": row for table, row in tables_of(KINDS[name]).items()}}
-    shown = kind.shown_units(draft.message)
     for scope, row in rows.items():
         for leaf in leaves(row):
+            shown = kind.shown_units(draft.message, scope + leaf.path)
             usable = [
                 unit for unit in spellings(leaf.field) if draft.density_kg_per_l or not unit.density_power
             ]

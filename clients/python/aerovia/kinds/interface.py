@@ -100,9 +100,12 @@ class Kind(Generic[ProblemT, PlanT]):
         """Whether a field in kg may be written in litres or gallons."""
         return False
 
-    def shown_units(self, problem: ProblemT) -> list[str]:
-        """The sister units, such as `lb`, in which to write a problem that came from no case."""
+    def shown_units(self, problem: ProblemT, path: str) -> list[str]:
+        """The sister units, such as `lb`, in which to write a field of a problem that came from no case."""
         return []
+
+    def keep_units(self, draft: "Draft") -> None:
+        """Records in the problem the units that a case was written in. The case may have faults."""
 
     def finish_reading(self, draft: "Draft") -> None:
         """Called once a case has been read without a fault. It may change it, and add remarks."""

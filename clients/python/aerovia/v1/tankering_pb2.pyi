@@ -120,6 +120,38 @@ VOLUME_UNIT_GAL: VolumeUnit.ValueType  # 2
 """US gallons."""
 Global___VolumeUnit: _TypeAlias = VolumeUnit  # noqa: Y015
 
+class _FuelUnit:
+    ValueType = _typing.NewType("ValueType", _builtins.int)
+    V: _TypeAlias = ValueType  # noqa: Y015
+
+class _FuelUnitEnumTypeWrapper(_enum_type_wrapper._EnumTypeWrapper[_FuelUnit.ValueType], _builtins.type):
+    DESCRIPTOR: _descriptor.EnumDescriptor
+    FUEL_UNIT_UNSPECIFIED: _FuelUnit.ValueType  # 0
+    """The unit of other masses."""
+    FUEL_UNIT_KG: _FuelUnit.ValueType  # 1
+    """Kilograms."""
+    FUEL_UNIT_LB: _FuelUnit.ValueType  # 2
+    """Pounds."""
+    FUEL_UNIT_L: _FuelUnit.ValueType  # 3
+    """Litres."""
+    FUEL_UNIT_GAL: _FuelUnit.ValueType  # 4
+    """US gallons."""
+
+class FuelUnit(_FuelUnit, metaclass=_FuelUnitEnumTypeWrapper):
+    """A unit in which to show fuel on board and fuel burned. A volume needs the fuel's density."""
+
+FUEL_UNIT_UNSPECIFIED: FuelUnit.ValueType  # 0
+"""The unit of other masses."""
+FUEL_UNIT_KG: FuelUnit.ValueType  # 1
+"""Kilograms."""
+FUEL_UNIT_LB: FuelUnit.ValueType  # 2
+"""Pounds."""
+FUEL_UNIT_L: FuelUnit.ValueType  # 3
+"""Litres."""
+FUEL_UNIT_GAL: FuelUnit.ValueType  # 4
+"""US gallons."""
+Global___FuelUnit: _TypeAlias = FuelUnit  # noqa: Y015
+
 class _ArmUnit:
     ValueType = _typing.NewType("ValueType", _builtins.int)
     V: _TypeAlias = ValueType  # noqa: Y015
@@ -253,6 +285,7 @@ class TankeringProblem(_message.Message):
     MIN_CONTINGENCY_MIN_FIELD_NUMBER: _builtins.int
     COST_PER_HOUR_FIELD_NUMBER: _builtins.int
     MAX_FLIGHT_TIME_H_FIELD_NUMBER: _builtins.int
+    DISPLAY_FUEL_UNIT_FIELD_NUMBER: _builtins.int
     name: _builtins.str
     """A title for lists and reports."""
     currency: _builtins.str
@@ -299,6 +332,10 @@ class TankeringProblem(_message.Message):
     """What an hour from take-off to landing costs, fuel aside. Default 0."""
     max_flight_time_h: _builtins.float
     """The most time from take-off to landing, over all legs together. Not given: no limit."""
+    display_fuel_unit: Global___FuelUnit.ValueType
+    """The unit of fuel on board and fuel burned in summaries, reports and messages. Default: the one that the case
+    was written in.
+    """
     @_builtins.property
     def places(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]:
         """Named points, looked up before airport codes."""
@@ -347,10 +384,11 @@ class TankeringProblem(_message.Message):
         min_contingency_min: _builtins.float = ...,
         cost_per_hour: _builtins.float = ...,
         max_flight_time_h: _builtins.float | None = ...,
+        display_fuel_unit: Global___FuelUnit.ValueType = ...,
     ) -> None: ...
     _HasFieldArgType: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor", "_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "_max_flight_time_h", b"_max_flight_time_h", "_reserve_min", b"_reserve_min", "aircraft", b"aircraft", "co2_factor", b"co2_factor", "earth_radius_km", b"earth_radius_km", "final_fuel_kg", b"final_fuel_kg", "max_flight_time_h", b"max_flight_time_h", "reserve_min", b"reserve_min"]  # noqa: Y015
     def HasField(self, field_name: _HasFieldArgType) -> _builtins.bool: ...
-    _ClearFieldArgType: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor", "_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "_max_flight_time_h", b"_max_flight_time_h", "_reserve_min", b"_reserve_min", "aircraft", b"aircraft", "carbon_price_per_t", b"carbon_price_per_t", "co2_factor", b"co2_factor", "contingency_percent", b"contingency_percent", "cost_per_hour", b"cost_per_hour", "currency", b"currency", "display_arm_unit", b"display_arm_unit", "display_mass_unit", b"display_mass_unit", "display_volume_unit", b"display_volume_unit", "earth_radius_km", b"earth_radius_km", "extra_fuel_kg", b"extra_fuel_kg", "final_fuel_kg", b"final_fuel_kg", "flight_rules", b"flight_rules", "initial_fuel_kg", b"initial_fuel_kg", "legs", b"legs", "max_flight_time_h", b"max_flight_time_h", "min_contingency_min", b"min_contingency_min", "min_uplift_share", b"min_uplift_share", "name", b"name", "places", b"places", "price_brackets", b"price_brackets", "prices", b"prices", "reserve_min", b"reserve_min", "taxi_fuel_kg", b"taxi_fuel_kg", "true_airspeed", b"true_airspeed"]  # noqa: Y015
+    _ClearFieldArgType: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor", "_earth_radius_km", b"_earth_radius_km", "_final_fuel_kg", b"_final_fuel_kg", "_max_flight_time_h", b"_max_flight_time_h", "_reserve_min", b"_reserve_min", "aircraft", b"aircraft", "carbon_price_per_t", b"carbon_price_per_t", "co2_factor", b"co2_factor", "contingency_percent", b"contingency_percent", "cost_per_hour", b"cost_per_hour", "currency", b"currency", "display_arm_unit", b"display_arm_unit", "display_fuel_unit", b"display_fuel_unit", "display_mass_unit", b"display_mass_unit", "display_volume_unit", b"display_volume_unit", "earth_radius_km", b"earth_radius_km", "extra_fuel_kg", b"extra_fuel_kg", "final_fuel_kg", b"final_fuel_kg", "flight_rules", b"flight_rules", "initial_fuel_kg", b"initial_fuel_kg", "legs", b"legs", "max_flight_time_h", b"max_flight_time_h", "min_contingency_min", b"min_contingency_min", "min_uplift_share", b"min_uplift_share", "name", b"name", "places", b"places", "price_brackets", b"price_brackets", "prices", b"prices", "reserve_min", b"reserve_min", "taxi_fuel_kg", b"taxi_fuel_kg", "true_airspeed", b"true_airspeed"]  # noqa: Y015
     def ClearField(self, field_name: _ClearFieldArgType) -> None: ...
     _WhichOneofReturnType__co2_factor: _TypeAlias = _typing.Literal["co2_factor"]  # noqa: Y015
     _WhichOneofArgType__co2_factor: _TypeAlias = _typing.Literal["_co2_factor", b"_co2_factor"]  # noqa: Y015

@@ -13,7 +13,7 @@ from aerovia.tankering.instance.fields import given
 from aerovia.tankering.instance.flights import Flight
 from aerovia.tankering.instance.trip import ROUNDING_H, Leg, Trip
 from aerovia.tankering.instance.windows import Window, ceilings
-from aerovia.tankering.instance.wording import LIMITS, arm, duration, mass
+from aerovia.tankering.instance.wording import LIMITS, arm, duration, excess, fuel, mass
 from aerovia.v1 import tankering_pb2 as pb
 
 _MAX_RANGES = 2000
@@ -101,7 +101,7 @@ def _no_legal_fuel(trip: Trip, leg: Leg) -> str:
         over, limit = duration(least_h - leg.max_time_h), duration(leg.max_time_h)
         return f"takes at least {duration(least_h)}, which is {over} over its limit of {limit}"
     least_kg, tops = leg.reserve.takeoff_kg(flight), ceilings(leg, flight)
-    needs = f"needs {mass(problem, least_kg)} of fuel at take-off for its trip and reserve"
+    needs = f"needs {fuel(problem, least_kg)} of fuel at take-off for its trip and reserve"
     excesses = {
         limit: least_kg - top_kg for limit, top_kg in tops.items() if least_kg > top_kg + trip.rounding_kg
     }
@@ -110,7 +110,9 @@ def _no_legal_fuel(trip: Trip, leg: Leg) -> str:
             leg.zero_fuel_kg + flight.landing(least_kg) - leg.max_landing_kg
         )
     if excesses:
-        listed = " and ".join(f"{LIMITS[limit]} by {mass(problem, kg)}" for limit, kg in excesses.items())
+        listed = " and ".join(
+            f"{LIMITS[limit]} by {excess(problem, limit, kg)}" for limit, kg in excesses.items()
+        )
         return f"{needs}, which exceeds {listed}{_way_in_words(trip, leg, flight)}"
     if outside := _outside_envelopes(trip, leg, flight, least_kg):
         return f"{needs}, which puts it {outside}; more fuel does not help"
@@ -118,8 +120,8 @@ def _no_legal_fuel(trip: Trip, leg: Leg) -> str:
     if share_kg <= leg.tariff.max_uplift_kg:
         return f"{needs}, and no quantity keeps it within all its limits at once"
     return (
-        f"must buy {mass(problem, share_kg)} as the least share of its burn, which exceeds "
-        f"{LIMITS[pb.FUEL_LIMIT_MAX_UPLIFT]} by {mass(problem, share_kg - leg.tariff.max_uplift_kg)}"
+        f"must buy {fuel(problem, share_kg)} as the least share of its burn, which exceeds "
+        f"{LIMITS[pb.FUEL_LIMIT_MAX_UPLIFT]} by {fuel(problem, share_kg - leg.tariff.max_uplift_kg)}"
     )
 
 
@@ -136,7 +138,7 @@ def _outside_envelopes(trip: Trip, leg: Leg, flight: Flight, takeoff_kg: float) 
     landing_kg, envelopes = flight.landing(takeoff_kg), trip.envelopes
     at_takeoff, at_landing = {"at take-off": takeoff_kg}, {"at landing": landing_kg}
     gaps = [(before[1] + after[0]) / 2 for before, after in pairwise(leg.balanced.in_flight)]
-    notches = {f"with {mass(trip.problem, kg)} left": kg for kg in gaps if kg < takeoff_kg}
+    notches = {f"with {fuel(trip.problem, kg)} left": kg for kg in gaps if kg < takeoff_kg}
     in_flight = at_takeoff | at_landing | {when: kg for when, kg in notches.items() if kg > landing_kg}
     name = LIMITS[pb.FUEL_LIMIT_ENVELOPE]
     return (
@@ -229,10 +231,10 @@ def _shortfall(problem: pb.TankeringProblem, window: Window, arrival: _Arrival, 
     supply = "sells no fuel"
     if leg.tariff.sells_fuel:
         at_most = bought_kg > 1e-6 or not leg.tariff.max_uplift_kg
-        supply = f"sells at most {mass(problem, bought_kg)}" if at_most else "is passed without buying"
+        supply = f"sells at most {fuel(problem, bought_kg)}" if at_most else "is passed without buying"
     return (
-        f"is {mass(problem, window.least_kg - takeoff_kg)} short of {need}: {leg.origin} {supply}, and "
-        f"{arrival.most_because} leaves at most {mass(problem, arrival.most_kg)} on board there"
+        f"is {fuel(problem, window.least_kg - takeoff_kg)} short of {need}: {leg.origin} {supply}, and "
+        f"{arrival.most_because} leaves at most {fuel(problem, arrival.most_kg)} on board there"
     )
 
 
@@ -243,9 +245,10 @@ def _excess(trip: Trip, window: Window, arrival: _Arrival, takeoff_kg: float) ->
         excess_kg = flight.landing(takeoff_kg) - flight.landing(window.most_kg)
     bought_kg = takeoff_kg + leg.taxi_kg - arrival.least_kg
     forced = (
-        f", and the least uplift there is {mass(problem, bought_kg)}" if bought_kg > trip.rounding_kg else ""
+        f", and the least uplift there is {fuel(problem, bought_kg)}" if bought_kg > trip.rounding_kg else ""
     )
     return (
-        f"exceeds {LIMITS[window.limit]} by {mass(problem, excess_kg)}: {arrival.least_because} leaves "
-        f"at least {mass(problem, arrival.least_kg)} on board at {leg.origin}{forced}"
+        f"exceeds {LIMITS[window.limit]} by {excess(problem, window.limit, excess_kg)}: "
+        f"{arrival.least_because} leaves at least {fuel(problem, arrival.least_kg)} "
+        f"on board at {leg.origin}{forced}"
     )

@@ -6,7 +6,7 @@ from collections.abc import Sized
 from aerovia.geo.places import Gazetteer
 from aerovia.solving.findings import Findings
 from aerovia.tankering.instance.fields import ENVELOPES
-from aerovia.tankering.instance.wording import mass
+from aerovia.tankering.instance.wording import fuel
 from aerovia.tankering.validate.aircraft import validate_aircraft
 from aerovia.tankering.validate.flights import validate_flights, worked_out
 from aerovia.tankering.validate.legs import validate_legs, validate_settings
@@ -103,5 +103,5 @@ def _validate_fuel_on_board(problem: TankeringProblem, findings: Findings) -> No
     for field in ("initial_fuel_kg", "final_fuel_kg"):
         # Full tanks, written in another unit than the tanks are, may round to a hair more.
         if 0 < tank_kg * (1 + 1e-14) < getattr(problem, field) < math.inf:
-            excess = mass(problem, getattr(problem, field) - tank_kg)
-            findings.fault(field, f"is {excess} more than the tanks hold, {mass(problem, tank_kg)}")
+            excess = fuel(problem, getattr(problem, field) - tank_kg)
+            findings.fault(field, f"is {excess} more than the tanks hold, {fuel(problem, tank_kg)}")

@@ -5,7 +5,7 @@ import math
 from aerovia.solving.findings import Findings, quoted
 from aerovia.tankering.instance.envelope import Edge, Envelope
 from aerovia.tankering.instance.fields import ENVELOPES, corner_arm_m, has_envelope
-from aerovia.tankering.instance.wording import arm, mass
+from aerovia.tankering.instance.wording import arm, fuel, mass
 from aerovia.tankering.validate.figures import MAX_MASS_KG, SMALLEST, require_one, require_sizeable
 from aerovia.v1.tankering_pb2 import TankeringProblem
 
@@ -84,7 +84,7 @@ def _validate_fuel_arms(problem: TankeringProblem, findings: Findings) -> None:
     if rows and last_kg * (1 + _SAME_FUEL) < problem.aircraft.tank_kg < math.inf:
         findings.fault(
             "aircraft.fuel_arms",
-            f"ends at {mass(problem, last_kg)}, but must reach the {mass(problem, problem.aircraft.tank_kg)} "
+            f"ends at {fuel(problem, last_kg)}, but must reach the {fuel(problem, problem.aircraft.tank_kg)} "
             "that the tanks hold",
         )
 

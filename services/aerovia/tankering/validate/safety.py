@@ -8,7 +8,7 @@ from aerovia.solving.findings import Findings, join, quoted
 from aerovia.tankering.instance.envelope import Envelope
 from aerovia.tankering.instance.fields import ENVELOPES, corner_arm_m, empty_arm_m, is_from_route
 from aerovia.tankering.instance.trip import Leg, Trip
-from aerovia.tankering.instance.wording import arm, mass
+from aerovia.tankering.instance.wording import arm, fuel, mass
 from aerovia.tankering.validate.positions import doubt_positions
 from aerovia.tankering.validate.slips import find_slips
 from aerovia.v1 import tankering_pb2 as pb
@@ -151,11 +151,11 @@ def _arms(aircraft: pb.TankeringAircraft) -> Iterator[tuple[str, float, float]]:
     """Each with how far it can be from the centre of gravity, as a share of the aircraft's length."""
     if aircraft.HasField("fuel_arm_m"):
         yield "fuel_arm_m", aircraft.fuel_arm_m, 0.15
-    for i, fuel in enumerate(aircraft.fuel_arms):
-        if fuel.fuel_kg and fuel.HasField("arm_m"):
-            yield f"fuel_arms[{i}].arm_m", fuel.arm_m, 0.15
-        elif fuel.fuel_kg:
-            yield f"fuel_arms[{i}].moment_kg_m", fuel.moment_kg_m / fuel.fuel_kg, 0.15
+    for i, row in enumerate(aircraft.fuel_arms):
+        if row.fuel_kg and row.HasField("arm_m"):
+            yield f"fuel_arms[{i}].arm_m", row.arm_m, 0.15
+        elif row.fuel_kg:
+            yield f"fuel_arms[{i}].moment_kg_m", row.moment_kg_m / row.fuel_kg, 0.15
     for i, station in enumerate(aircraft.stations):
         if station.HasField("arm_m"):
             yield f"stations[{i}].arm_m", station.arm_m, 1.0
@@ -234,7 +234,7 @@ def _doubt_leg(trip: Trip, path: str, row: pb.TankeringLeg, leg: Leg, findings: 
         if not leg.balanced.in_flight or least_kg > leg.balanced.in_flight[0][0] + trip.rounding_kg:
             findings.warn(
                 path,
-                f"is outside the landing envelope with less than {mass(problem, least_kg)} of fuel, "
+                f"is outside the landing envelope with less than {fuel(problem, least_kg)} of fuel, "
                 "as it may be after using its reserve",
             )
     if is_from_route(row) and len(row.wind_altitudes_ft) > 1:

@@ -12,7 +12,7 @@ from aerovia.solving.findings import Findings
 from aerovia.tankering.instance.fields import holding_burn, is_from_curve, needs_flight_rules, setting
 from aerovia.tankering.instance.reserves import reserve_minutes
 from aerovia.tankering.instance.trip import Leg, Trip
-from aerovia.tankering.instance.wording import mass
+from aerovia.tankering.instance.wording import fuel, is_fuel_by_volume
 from aerovia.v1 import tankering_pb2 as pb
 
 # Up to each greatest take-off mass in kg: the least and the usual share of it that is burned in an hour,
@@ -45,7 +45,13 @@ def find_slips(trip: Trip, findings: Findings) -> None:
     _Slips(trip, findings).find()
 
 
-def _likely_slip(times_too_small: float) -> str:
+def _likely_slip(problem: pb.TankeringProblem, times_too_small: float) -> str:
+    if is_fuel_by_volume(problem):
+        if problem.display_fuel_unit == pb.FUEL_UNIT_L and times_too_small <= 8:
+            return "is it in gallons typed as litres, or is a digit missing?"
+        if times_too_small > 4:
+            return "is a digit missing, or is its unit not the one that you meant?"
+        return "is it for one engine only, or is its unit not the one that you meant?"
     if times_too_small > 80:
         return "is it in tonnes, or thousands of pounds?"
     if times_too_small > 4:
@@ -92,10 +98,10 @@ class _Slips:
         if share >= self._least * share_of_cruise:
             return False
         message = (
-            f"{verb} {mass(self._problem, hourly_kg)} an hour, "
+            f"{verb} {fuel(self._problem, hourly_kg)} an hour, "
             f"{100 * share:.2g}% of the greatest take-off mass, "
             f"where such an aircraft burns about {100 * self._usual * share_of_cruise:.2g}%; "
-            f"{_likely_slip(self._usual * share_of_cruise / share)}"
+            f"{_likely_slip(self._problem, self._usual * share_of_cruise / share)}"
         )
         # An aircraft can glide down, so no burn in the descent is impossible.
         is_impossible = "descent" not in path and hourly_kg < _IMPOSSIBLE_PER_H * self._aircraft.empty_kg
@@ -108,8 +114,8 @@ class _Slips:
         if is_low := own_kg < least * other_kg:
             self._findings.warn(
                 path,
-                f"comes to {mass(self._problem, own_kg)} an hour, only {own_kg / other_kg:.0%} of {other}; "
-                f"{_likely_slip(usual * other_kg / own_kg)}",
+                f"comes to {fuel(self._problem, own_kg)} an hour, only {own_kg / other_kg:.0%} of {other}; "
+                f"{_likely_slip(self._problem, usual * other_kg / own_kg)}",
             )
         return is_low
 
@@ -216,10 +222,10 @@ class _Slips:
             return False
         origin, destination = map(self._trip.gazetteer.describe, (row.origin, row.destination))
         message = (
-            f"is {mass(self._problem, row.trip_fuel_kg)} for the {distance_km / KM_PER_NM:,.0f} NM "
+            f"is {fuel(self._problem, row.trip_fuel_kg)} for the {distance_km / KM_PER_NM:,.0f} NM "
             f"from {origin} to {destination}, "
-            f"where such an aircraft needs at least {mass(self._problem, round(needed_kg))}; "
-            f"{_likely_slip(1.7 * needed_kg / row.trip_fuel_kg)}"
+            f"where such an aircraft needs at least {fuel(self._problem, round(needed_kg))}; "
+            f"{_likely_slip(self._problem, 1.7 * needed_kg / row.trip_fuel_kg)}"
         )
         least_kg = _IMPOSSIBLE_PER_1000_KM * self._aircraft.empty_kg * distance_km / 1000
         is_impossible = row.trip_fuel_kg < least_kg and self._are_sure(row)
@@ -258,8 +264,8 @@ class _Slips:
         if 0 < minutes < least_min * (1 - 1e-9):
             self._findings.warn(
                 path,
-                f"is {mass(self._problem, fuel_kg)}, which lasts about {minutes:.2g} minutes; "
-                f"{_likely_slip(usual_min / minutes)}",
+                f"is {fuel(self._problem, fuel_kg)}, which lasts about {minutes:.2g} minutes; "
+                f"{_likely_slip(self._problem, usual_min / minutes)}",
             )
 
     def _reserve_burn_kg(self, row: pb.TankeringLeg) -> float:
@@ -295,5 +301,5 @@ class _Slips:
         if reserve.least_contingency_kg < floor_kg - 0.5:
             self._findings.warn(
                 f"{path}.contingency_fuel_kg",
-                f"is below the {mass(problem, floor_kg)} of min_contingency_min",
+                f"is below the {fuel(problem, floor_kg)} of min_contingency_min",
             )

@@ -46,12 +46,21 @@ class Tankering(Kind[TankeringProblem, TankeringSolution]):
     def is_fuel(self, field_name: str) -> bool:
         return bool(_FUEL.search(field_name))
 
-    def shown_units(self, problem: TankeringProblem) -> list[str]:
-        chosen = (
+    def _is_carried(self, path: str) -> bool:
+        """Whether a field is of fuel on board or fuel burned, and not of its sale."""
+        name = path.rpartition(".")[2]
+        is_quantity = name.endswith(("_kg", "_kg_per_h")) and not path.startswith("price")
+        return is_quantity and self.is_fuel(name)
+
+    def shown_units(self, problem: TankeringProblem, path: str) -> list[str]:
+        chosen: tuple[str, ...] = (
             pb.MassUnit.Name(problem.display_mass_unit),
             pb.VolumeUnit.Name(problem.display_volume_unit),
             pb.ArmUnit.Name(problem.display_arm_unit),
         )
+        if self._is_carried(path):
+            fuel = pb.FuelUnit.Name(problem.display_fuel_unit)
+            chosen = (fuel,) if problem.display_fuel_unit else chosen[:1]
         words = (name.rpartition("_")[2].lower() for name in chosen)
         return [word for word in words if word not in ("unspecified", "kg", "m")]
 
@@ -72,10 +81,11 @@ class Tankering(Kind[TankeringProblem, TankeringSolution]):
             f"There are {more} more safety warnings: do not fly on this plan until all are settled.",
         ]
 
-    def finish_reading(self, draft: "Draft") -> None:
-        from aerovia.kinds.tankering.display_units import keep_display_units
+    def keep_units(self, draft: "Draft") -> None:
+        from aerovia.kinds.tankering.display_units import keep_display_units, keep_fuel_unit
 
         keep_display_units(draft, self.density_field)
+        keep_fuel_unit(draft, self._is_carried)
 
     def summarise(self, problem: TankeringProblem, plan: TankeringSolution) -> "Summary":
         from aerovia.kinds.tankering.summary import summarise

@@ -16,22 +16,22 @@ _MAX_LEGS_LABELLED = 16
 
 
 def fuel_chart(problem: TankeringProblem, plan: TankeringSolution) -> Chart:
-    mass, legs = Units(problem).mass, flown(plan)
+    fuel, legs = Units(problem).fuel, flown(plan)
     stops = [leg.origin for leg in legs] + [legs[-1].destination]
     names = [fitted(stop, max(48, 760 / len(stops))) for stop in stops]
-    tank = problem.aircraft.tank_kg / mass.size
+    tank = problem.aircraft.tank_kg / fuel.size
     plot = Plot(
         Canvas(FULL_WIDTH, 320, "Fuel on board along the trip"),
         Scale(-0.2, len(legs) + 0.2, Scale.of_names(names, 820).ticks),
-        Scale.covering([0, 1.06 * tank], mass.titled("Fuel on board"), ticks=9, snug=True),
+        Scale.covering([0, 1.06 * tank], fuel.titled("Fuel on board"), ticks=9, snug=True),
     )
-    profile = [(x, kg / mass.size) for x, kg in _profile(problem, plan)]
+    profile = [(x, kg / fuel.size) for x, kg in _profile(problem, plan)]
     plot.area([(profile[0][0], 0), *profile, (profile[-1][0], 0)], PALE_BLUE)
     plot.line([(plot.x.low, tank), (plot.x.high, tank)], GREY, 1.2)
     for stop, leg in enumerate(legs):
         reserve, most = (
-            (leg.min_landing_fuel_kg + leg.ballast_kg) / mass.size,
-            leg.max_takeoff_fuel_kg / mass.size,
+            (leg.min_landing_fuel_kg + leg.ballast_kg) / fuel.size,
+            leg.max_takeoff_fuel_kg / fuel.size,
         )
         start, end = stop + _GROUND, stop + 1 - _GROUND
         plot.canvas.box(plot.at(start, 0), plot.at(end, reserve), PALE_RED)
@@ -40,10 +40,10 @@ def fuel_chart(problem: TankeringProblem, plan: TankeringSolution) -> Chart:
     plot.line(profile, BLUE, 2.5)
     for stop, leg in enumerate(plan.legs):
         if buys(leg):
-            before, after = (leg.on_board_kg - leg.uplift_kg) / mass.size, leg.on_board_kg / mass.size
+            before, after = (leg.on_board_kg - leg.uplift_kg) / fuel.size, leg.on_board_kg / fuel.size
             plot.line([(stop, before), (stop, after)], GREEN, 6)
             if len(legs) <= _MAX_LEGS_LABELLED:
-                plot.canvas.label(plot.at(stop, after), "+" + uplift(leg, mass), (0, -1))
+                plot.canvas.label(plot.at(stop, after), "+" + uplift(leg, fuel), (0, -1))
     legend = [
         Key("Fuel on board", BLUE, "line"),
         Key("Bought", GREEN),

@@ -28,44 +28,44 @@ _LIMITS = {
 
 def log_tables(problem: pb.TankeringProblem, plan: pb.TankeringSolution) -> list[Table]:
     units, legs = Units(problem), flown(plan)
-    mass = units.mass
-    reserves = tabulate(legs, _reserves(mass), mass.titled("The least fuel at landing"), len(legs))
+    fuel = units.fuel
+    reserves = tabulate(legs, _reserves(fuel), fuel.titled("The least fuel at landing"), len(legs))
     has_parts = any(leg.reserve_fuel_kg != leg.min_landing_fuel_kg for leg in legs)
     tables = [
-        tabulate(legs, _fuel(mass), mass.titled("Fuel"), len(legs)),
+        tabulate(legs, _fuel(fuel), fuel.titled("Fuel"), len(legs)),
         *([reserves] if has_parts else []),
-        tabulate(legs, _masses(units), mass.titled("Masses"), len(legs)),
+        tabulate(legs, _masses(units), units.mass.titled("Masses"), len(legs)),
     ]
-    return [*map(numbered, tables), _phases(legs, mass)]
+    return [*map(numbered, tables), _phases(legs, fuel)]
 
 
 def _unless_zero(title: str, field: str, shown: Callable[[float], str]) -> Column:
     return Column(title, lambda leg: shown(getattr(leg, field)) if getattr(leg, field) else "")
 
 
-def _fuel(mass: Unit) -> list[Column]:
+def _fuel(fuel: Unit) -> list[Column]:
     return [
         LEG,
         _unless_zero("Time", "flight_time_h", lambda hours: hours_and_minutes(60 * hours)),
-        _unless_zero("Taxi", "taxi_fuel_kg", mass.nearest),
-        Column("Most at take-off", lambda leg: mass.down(leg.max_takeoff_fuel_kg)),
-        Column("At take-off", lambda leg: mass.at_most(leg.takeoff_fuel_kg, leg.max_takeoff_fuel_kg)),
-        Column("Trip", lambda leg: mass.nearest(leg.trip_fuel_kg)),
-        Column("At landing", lambda leg: mass.at_least(leg.landing_fuel_kg, leg.min_landing_fuel_kg)),
-        Column("Least at landing", lambda leg: mass.up(leg.min_landing_fuel_kg)),
-        _unless_zero("Ballast", "ballast_kg", mass.up),
+        _unless_zero("Taxi", "taxi_fuel_kg", fuel.nearest),
+        Column("Most at take-off", lambda leg: fuel.down(leg.max_takeoff_fuel_kg)),
+        Column("At take-off", lambda leg: fuel.at_most(leg.takeoff_fuel_kg, leg.max_takeoff_fuel_kg)),
+        Column("Trip", lambda leg: fuel.nearest(leg.trip_fuel_kg)),
+        Column("At landing", lambda leg: fuel.at_least(leg.landing_fuel_kg, leg.min_landing_fuel_kg)),
+        Column("Least at landing", lambda leg: fuel.up(leg.min_landing_fuel_kg)),
+        _unless_zero("Ballast", "ballast_kg", fuel.up),
         Column("Limit reached", lambda leg: _LIMITS.get(leg.limit, ""), "left"),
     ]
 
 
-def _reserves(mass: Unit) -> list[Column]:
+def _reserves(fuel: Unit) -> list[Column]:
     return [
         LEG,
-        _unless_zero("To the alternate", "alternate_fuel_kg", mass.up),
-        _unless_zero("Reserve", "reserve_fuel_kg", mass.up),
-        _unless_zero("Contingency", "contingency_fuel_kg", mass.up),
-        _unless_zero("Extra", "extra_fuel_kg", mass.up),
-        Column("In all", lambda leg: mass.up(leg.min_landing_fuel_kg)),
+        _unless_zero("To the alternate", "alternate_fuel_kg", fuel.up),
+        _unless_zero("Reserve", "reserve_fuel_kg", fuel.up),
+        _unless_zero("Contingency", "contingency_fuel_kg", fuel.up),
+        _unless_zero("Extra", "extra_fuel_kg", fuel.up),
+        Column("In all", lambda leg: fuel.up(leg.min_landing_fuel_kg)),
     ]
 
 
@@ -84,7 +84,7 @@ def _masses(units: Units) -> list[Column]:
     ]
 
 
-def _phases(legs: list[pb.LegLog], mass: Unit) -> Table:
+def _phases(legs: list[pb.LegLog], fuel: Unit) -> Table:
     rows = [
         (leg, name, getattr(leg, name.lower()), count)
         for count, leg in enumerate(legs, 1)
@@ -99,7 +99,7 @@ def _phases(legs: list[pb.LegLog], mass: Unit) -> Table:
         Column("Ground speed (kt)", lambda row: number(row[2].ground_speed_kt, 1)),
         Column("Distance (NM)", lambda row: number(row[2].distance_km / _KM_PER_NM, 1)),
         Column("Time (min)", lambda row: number(60 * row[2].time_h, 1)),
-        Column(mass.titled("Fuel"), lambda row: mass.nearest(row[2].fuel_kg)),
+        Column(fuel.titled("Fuel"), lambda row: fuel.nearest(row[2].fuel_kg)),
     ]
     return tabulate(rows, columns, "Climb, cruise and descent", len(rows))
 

@@ -28,7 +28,7 @@ def _purchases(problem: TankeringProblem, plan: TankeringSolution) -> Section:
 
     *columns, why = purchase_columns(problem, plan)
     columns += [
-        Column(units.mass.titled("Baseline buys"), lambda leg: units.mass.up(leg.baseline_uplift_kg)),
+        Column(units.fuel.titled("Baseline buys"), lambda leg: units.fuel.up(leg.baseline_uplift_kg)),
         Column("Break-even price", break_even),
         why,
     ]

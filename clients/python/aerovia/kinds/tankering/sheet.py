@@ -32,19 +32,19 @@ def sheet(problem: pb.TankeringProblem, plan: pb.TankeringSolution) -> Section:
 
 
 def _fuel(plan: pb.TankeringSolution, units: Units) -> Table:
-    mass, pumped = units.mass, units.pumped
+    fuel, pumped = units.fuel, units.pumped
 
     def in_flight(cell: Callable[[pb.LegLog], str]) -> Callable[[pb.LegLog], str]:
         return lambda leg: cell(leg) if leg.destination else ""
 
     columns = [
         LEG,
-        *(Column(unit.titled("Fill to"), _block_fuel(unit)) for unit in dict.fromkeys((mass, pumped))),
+        *(Column(unit.titled("Fill to"), _block_fuel(unit)) for unit in dict.fromkeys((fuel, pumped))),
         Column(pumped.titled("Uplift"), lambda leg: uplift(leg, pumped)),
         Column("Supplier", lambda leg: shortened(leg.supplier, 24), "left"),
-        Column(mass.titled("Trip"), in_flight(lambda leg: mass.up(leg.trip_fuel_kg))),
-        Column(mass.titled("Least at landing"), in_flight(lambda leg: mass.up(leg.min_landing_fuel_kg))),
-        Column(mass.titled("Ballast, on top"), lambda leg: mass.up(leg.ballast_kg) if leg.ballast_kg else ""),
+        Column(fuel.titled("Trip"), in_flight(lambda leg: fuel.up(leg.trip_fuel_kg))),
+        Column(fuel.titled("Least at landing"), in_flight(lambda leg: fuel.up(leg.min_landing_fuel_kg))),
+        Column(fuel.titled("Ballast, on top"), lambda leg: fuel.up(leg.ballast_kg) if leg.ballast_kg else ""),
         Column("Reserve (min)", in_flight(_reserve_minutes)),
         Column("Cruise", cruise),
         Column("Time", lambda leg: hours_and_minutes(60 * leg.flight_time_h) if leg.flight_time_h else ""),

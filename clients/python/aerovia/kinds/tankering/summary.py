@@ -21,18 +21,18 @@ def money_of(problem: TankeringProblem) -> Money:
 
 def summarise(problem: TankeringProblem, plan: TankeringSolution) -> Summary:
     money, units = money_of(problem), Units(problem)
-    mass, bought = units.mass, sum(leg.uplift_kg for leg in plan.legs)
+    mass, fuel, bought = units.mass, units.fuel, sum(leg.uplift_kg for leg in plan.legs)
     extras = {"fees": plan.fees, "carbon": plan.carbon_cost, "time": plan.time_cost}
     included = listed([f"{name} {money.bare(amount)}" for name, amount in extras.items() if amount])
     saved = share_of(plan.saving, plan.baseline_cost)
-    by_volume = f"{units.volume.nearest(bought)} {units.volume.name}" if units.volume else ""
+    others = [f"{unit.nearest(bought)} {unit.name}" for unit in (units.volume, mass) if unit and unit != fuel]
     figures = [
         Figure("Cost", money(plan.cost), f"including {included}" if included else "all of it fuel"),
         Figure("Saving", money(plan.saving), f"{saved} of {money.bare(plan.baseline_cost)}" if saved else ""),
-        Figure("Fuel bought", f"{mass.nearest(bought)} {mass.name}", by_volume),
+        Figure("Fuel bought", f"{fuel.nearest(bought)} {fuel.name}", ", ".join(others)),
         Figure(
             "Extra fuel burned",
-            f"{mass.nearest(plan.extra_burn_kg)} {mass.name}",
+            f"{fuel.nearest(plan.extra_burn_kg)} {fuel.name}",
             f"{mass.nearest(plan.extra_co2_kg)} {mass.name} of CO₂",
         ),
     ]
@@ -105,7 +105,7 @@ def purchase_columns(problem: TankeringProblem, plan: TankeringSolution) -> list
 
     return [
         Column("Stop", lambda leg: leg.origin, "left", "Total"),
-        *(quantity(unit) for unit in (units.mass, units.volume) if unit),
+        *(quantity(unit) for unit in dict.fromkeys((units.fuel, units.sold_by))),
         Column(
             f"Price per {units.sold_by.name}",
             lambda leg: units.price(leg.price_per_kg) if leg.HasField("price_per_kg") else "none sold",

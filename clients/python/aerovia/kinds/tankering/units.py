@@ -66,7 +66,8 @@ class Units:
     def __init__(self, problem: pb.TankeringProblem) -> None:
         decimals = 1 if problem.aircraft.tank_kg < _TENTHS_BELOW_KG else 0
         pounds = problem.display_mass_unit == pb.MASS_UNIT_LB
-        self.mass = Unit("lb", _KG_PER_LB, decimals) if pounds else Unit("kg", 1, decimals)
+        kg, lb = Unit("kg", 1, decimals), Unit("lb", _KG_PER_LB, decimals)
+        self.mass = lb if pounds else kg
         # A centre of gravity is shown in this unit, measured from `datum_m`.
         self.balance, self.datum_m = Unit(*ARM_UNITS.get(problem.display_arm_unit, ("m", 1, 3))), 0.0
         if chord_m := problem.aircraft.mac_length_m:
@@ -77,10 +78,18 @@ class Units:
             pb.VOLUME_UNIT_GAL: Unit("US gal", density * _L_PER_GAL, decimals),
         }
         self.volume = volumes.get(problem.display_volume_unit) if density else None
-        self.sold_by = self.volume or self.mass
+        fuels = {pb.FUEL_UNIT_KG: kg, pb.FUEL_UNIT_LB: lb}
+        if density:
+            fuels |= {
+                pb.FUEL_UNIT_L: volumes[pb.VOLUME_UNIT_L],
+                pb.FUEL_UNIT_GAL: volumes[pb.VOLUME_UNIT_GAL],
+            }
+        # Of fuel on board and fuel burned.
+        self.fuel = fuels.get(problem.display_fuel_unit, self.mass)
+        self.sold_by = self.volume or self.fuel
         # A fueller's meter counts volume, even where the price is by mass.
         usual = volumes[pb.VOLUME_UNIT_GAL if pounds else pb.VOLUME_UNIT_L]
-        self.pumped = self.volume or (usual if density else self.mass)
+        self.pumped = self.sold_by if self.sold_by not in (kg, lb) or not density else usual
         each = self.pumped
         self.density = f"{each.size / self.mass.size:.3g} {self.mass.name} per {each.name}" if density else ""
 
