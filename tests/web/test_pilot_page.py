@@ -6,7 +6,16 @@ import pytest
 from playwright.sync_api import expect
 
 from aerovia.cases.fields.schema import KINDS, leaves, tables
-from tests.web.looking import PHONE, assert_accessible, assert_usable, field, press, report, type_cells
+from tests.web.looking import (
+    PHONE,
+    assert_accessible,
+    assert_usable,
+    field,
+    press,
+    report,
+    scrolling_sideways,
+    type_cells,
+)
 
 pytestmark = pytest.mark.slow
 AIRCRAFT = {
@@ -170,3 +179,133 @@ def test_every_field_and_table_of_the_kind_can_be_entered(page):
     } | set(rows)
     # The airport is its card's title, and the display units are the pilot's own.
     assert {path for path in wanted - found if not path.startswith("display_")} == {"airport"}
+
+
+def sent(page):
+    """The tables that the page sends for a plan, each as a list of rows."""
+    with page.expect_request("**/app/check") as request:
+        go(page, "Plan")
+    tables = request.value.post_data_json["tables"]
+    return {
+        name: [
+            {c: text for c, text in zip(grid["columns"], row, strict=True) if text} for row in grid["rows"]
+        ]
+        for name, grid in tables.items()
+    }
+
+
+def retype(cell, text):
+    cell.fill("")
+    cell.press_sequentially(text)
+    cell.blur()
+
+
+def test_loads_and_shared_limits_follow_a_renamed_station(page):
+    fill(page, AIRCRAFT)
+    page.get_by_text("Weight and balance").click()
+    add_rows(page, "Stations", [("bag", "143.5"), ("rear", "180")])
+    page.get_by_text("More: moments").click()
+    page.get_by_text("Load limits", exact=True).click()
+    press(page.locator('[data-field="aircraft.load_limits"]'), "Add a row")
+    type_cells(page, "bag; rear", "500")
+    enter_trip(page, {"bag": "360", "rear": "100"})
+    go(page, "Aircraft")
+    # On its way, this name is that of the first station.
+    retype(field(page, "Station, row 2"), "bag 2")
+    expect(field(page, "Stations, row 1")).to_have_value("bag; bag 2")
+    retype(field(page, "Station, row 1"), "bag 2")
+    retype(field(page, "Station, row 2"), "bag")
+    expect(field(page, "Stations, row 1")).to_have_value("bag 2; bag")
+    retype(field(page, "Station, row 1"), "")
+    field(page, "Station, row 1").fill("front")
+    for leg in sent(page)["legs"]:
+        loads = {name: text for name, text in leg.items() if name.startswith("loads")}
+        assert loads == {"loads_lb.front": "360", "loads_lb.bag": "100"}
+
+
+def test_prices_follow_a_renamed_place_or_supplier_but_another_airport_only_on_request(page):
+    fill(page, AIRCRAFT)
+    enter_trip(page, {"Payload": "400", "From": "KHPN"})
+    card(page, "KALB").get_by_text("More: waivers").click()
+    retype(field(card(page, "KALB"), "Supplier"), "North")
+    page.get_by_text("Price brackets", exact=True).click()
+    press(page.locator("[data-field=price_brackets]"), "Add a row")
+    type_cells(page, "KALB", "20", "7", "North")
+    retype(field(card(page, "KALB"), "Supplier"), "South")
+    expect(field(page, "Supplier, row 1")).to_have_value("South")
+
+    go(page, "Legs")
+    field(card(page, "Leg 1"), "To").fill("Farm")
+    tables = sent(page)
+    assert [row["airport"] for row in tables["prices"]] == ["KHPN"] and "price_brackets" not in tables
+    expect(page.locator("iframe, .stop")).to_be_visible()
+    go(page, "Prices")
+    expect(field(card(page, "Farm"), "Price")).to_have_value("")
+    assert_usable(page, "pilot-former-prices")
+    press(card(page, "Farm"), "Use the prices typed for KALB")
+    expect(field(card(page, "Farm"), "Price")).to_have_value("8")
+
+    go(page, "Legs")
+    page.get_by_text("More: reserves").click()
+    page.get_by_text("Places", exact=True).click()
+    press(page.locator("[data-field=places]"), "Add a row")
+    type_cells(page, "Farm", "42.7", "-73.8")
+    field(page, "Place, row 1").blur()
+    retype(field(page, "Place, row 1"), "Ranch")
+    expect(field(card(page, "Leg 2"), "From")).to_have_value("Ranch")
+    tables = sent(page)
+    assert tables["legs"][0]["destination"] == "Ranch"
+    assert tables["prices"][1] == {"airport": "Ranch", "price_per_gal": "8", "supplier": "South"}
+    assert tables["price_brackets"][0]["airport"] == "Ranch"
+
+
+def test_typed_fuel_is_set_aside_while_it_is_worked_out_from_the_route(page):
+    fill(page, AIRCRAFT)
+    enter_trip(page, {"Payload": "400", "Flight time": "1:00"})
+    go(page, "Legs")
+    page.get_by_label("Work it out from the route").check()
+    expect(page.locator("#toast")).to_contain_text("set aside")
+    fill(card(page, "Leg 1"), {"Altitude": "5500"})
+    assert_usable(page, "pilot-route")
+    page.reload()
+    ends = {"origin": "KHPN", "destination": "KALB", "payload_lb": "400"}
+    assert sent(page)["legs"][0] == ends | {"altitude_ft": "5500"}
+    expect(page.get_by_role("button", name="to mend")).to_be_visible()
+    go(page, "Legs")
+    page.get_by_label("from a flight plan").check()
+    typed = {"trip_fuel_gal": "15", "min_landing_fuel_gal": "12", "flight_time_h": "1:00"}
+    assert sent(page)["legs"][0] == ends | typed
+
+
+def test_a_time_in_decimal_hours_is_shown_as_it_is_read(page):
+    go(page, "Legs")
+    time, reading = field(page, "Flight time"), page.locator(".reading:not(:empty)")
+    for typed, read in {
+        "1,5": "Read as 1:30 (h:mm).",
+        ".999": "Read as 1:00 (h:mm).",
+        "55": "Read as 55:00 (h:mm).",
+        "1.55": "Read as 1:33 (h:mm). For 1 h 55 min, type 1:55.",
+    }.items():
+        time.fill(typed)
+        expect(reading).to_have_text(read)
+    page.reload()
+    expect(time).to_have_accessible_description(re.compile("Read as 1:33"))
+    assert_usable(page, "pilot-time")
+    time.fill("1:55")
+    expect(reading).to_have_count(0)
+
+
+def test_a_pilot_who_types_gallons_is_answered_in_gallons_on_a_sheet_that_fits(page):
+    fill(page, AIRCRAFT | {"Empty mass": "1,680"})
+    enter_trip(page, {"Payload": "400", "Min landing fuel": "1", "Flight time": "1:00"})
+    go(page, "Plan")
+    expect(page.locator(".fault")).to_contain_text("could be 1.68 or 1680")
+    expect(page.locator(".fault")).not_to_contain_text("file")
+    fill(page, {"Empty mass": "1680"})
+    go(page, "Plan")
+    expect(page.get_by_role("alert")).to_contain_text("is 1 US gal, which lasts")
+    expect(page.get_by_role("alert")).not_to_contain_text("in gallons")
+    press(page, "show the plan")
+    expect(report(page).locator(".sheet [data-title='Trip (US gal)']")).to_have_text(["15.0", "16.0"])
+    assert_usable(page, "pilot-gallons")
+    assert scrolling_sideways(report(page), "html, .table, .sheet figure") == []

@@ -272,3 +272,11 @@ def test_a_long_solve_is_watched_through_a_reload_and_an_outage_and_stopped(stac
     assert (job["state"], job["status"]) == ("JOB_STATE_CANCELLED", "PLAN_STATUS_FEASIBLE")
     assert job["bound"] < job["objective"] <= seen + 0.5
     assert_usable(page, "stopped")
+
+
+def test_a_table_shows_how_decimal_hours_are_read(visit):
+    page = visit("/")
+    upload(page, "day.xlsx", case_workbook(read_case(EXAMPLES / "jet-day")))
+    open_section(page, "Legs")
+    field(page, "Flight time, row 1").fill("1.55")
+    expect(page.locator(".hint")).to_contain_text("Read as 1:33 (h:mm). For 1 h 55 min, type 1:55.")

@@ -24,6 +24,8 @@ from aerovia.web.work.uploads import Read
 
 Place = dict[str, str | int]
 _KEYS = "settings"
+# A page shows a unit beside its figure, where a file has it in the name.
+_OF_A_FILE, _OF_A_PAGE = "the unit that its name ends in", "the unit that is shown for it"
 
 
 class _Reading:
@@ -48,7 +50,8 @@ class _Reading:
         for colon in reversed(list(re.finditer(": ", text[:400]))):
             if (place := self._places.get(text[: colon.start()])) is not None:
                 cause = text[colon.end() :]
-                return {**place, "message": with_labels(cause, self._schema), "cause": cause}
+                message = with_labels(cause.replace(_OF_A_FILE, _OF_A_PAGE), self._schema)
+                return {**place, "message": message, "cause": cause}
         return {"message": text}
 
     def _named(self, words: str, **place: str | int) -> str:

@@ -34,6 +34,16 @@ export function noteOf(field) {
   return [field.note, field.is_list && "Separate the items with semicolons."].filter(Boolean).join(" ");
 }
 
+/** How a plain number of hours is read, since `1.55` may be meant as 1:55. Empty for any other text or field. */
+export function hoursAsRead(field, text) {
+  const [typed, whole, decimals] = /^(\d{0,4})(?:[.,](\d*))?$/.exec(text.trim()) ?? [];
+  if (field?.units[0].label !== "h" || !/\d/.test(typed ?? "")) return "";
+  const minutes = Math.round(60 * Number(`0${whole}.${decimals ?? ""}`));
+  const [hours, rest] = [Math.floor(minutes / 60), String(minutes % 60).padStart(2, "0")];
+  const other = /^[0-5]\d$/.test(decimals) && decimals !== rest ? ` For ${Number(whole)} h ${decimals} min, type ${Number(whole)}:${decimals}.` : "";
+  return `Read as ${hours}:${rest} (h:mm).${other}`;
+}
+
 export const findingLine = (finding, lead = "") =>
   h(finding.isFault ? "p.finding.fault" : "p.finding.warning", null,
     h("b", null, finding.isFault ? "Fault: " : "Warning: "),
@@ -58,14 +68,16 @@ export class Entry {
   constructor({ field, unit, cell = "", label = field.label, note = noteOf(field), isWide = /(^|\.)name$/.test(field.path), onChange }) {
     const id = newId();
     const chosen = h("span");
+    const reading = h("p.reading", { id: `${id}-reading`, "aria-live": field.units[0].label === "h" && "polite" });
     const explain = () => {
+      reading.textContent = hoursAsRead(field, this.input.value);
       const choice = field.choices.find((each) => each.word === this.input.value);
       chosen.textContent = choice?.note ? ` ${choiceText(choice.word)}: ${choice.note}` : "";
     };
     this.input = control(field, cell, {
       id,
       "data-field": field.path,
-      "aria-describedby": `${id}-findings ${id}-note`,
+      "aria-describedby": `${id}-reading ${id}-findings ${id}-note`,
       "aria-required": field.is_required && "true",
       oninput: () => { cell = this.input.value; explain(); onChange(cell, unit); },
     });
@@ -76,6 +88,7 @@ export class Entry {
       h("label", { for: id }, label),
       field.is_required && h("span.required", { "aria-hidden": "true" }, "required"),
       h("div.control", null, this.input, picker),
+      reading,
       this.findings,
       h("p.note", { id: `${id}-note` }, note, chosen));
   }

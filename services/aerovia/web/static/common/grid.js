@@ -2,7 +2,7 @@
 
 import { columnAdder, describe, header } from "./columns.js";
 import { button, complain, h, hush, newId, put, say } from "./dom.js";
-import { control, findingLine, markControl, reveal } from "./entry.js";
+import { control, findingLine, hoursAsRead, markControl, reveal } from "./entry.js";
 import { isFilled, pathOf, textOf } from "./fields.js";
 import { askForRows, lay, readPaste } from "./paste.js";
 import { counted, number } from "./wording.js";
@@ -13,9 +13,9 @@ const SHORT_ROWS = 15;
 const STEPS = { ArrowUp: -1, ArrowDown: 1, Enter: 1 };
 
 export class Grid {
-  /** `grid` is `{columns, rows}`, and is changed in place. `unitOf` gives a new column's unit. */
-  constructor({ kind, table, grid, onChange, unitOf = (field) => field.units[0] }) {
-    Object.assign(this, { kind, table, grid, onChange, unitOf, first: 0, filter: "", findings: [] });
+  /** `grid` is `{columns, rows}`, and is changed in place. `unitOf` gives a new column's unit. `beforeEdit` gets the row. */
+  constructor({ kind, table, grid, onChange, beforeEdit, unitOf = (field) => field.units[0] }) {
+    Object.assign(this, { kind, table, grid, onChange, beforeEdit, unitOf, first: 0, filter: "", findings: [] });
     this.hint = h("p.hint");
     this.general = h("div");
     this.finder = h("div.finder");
@@ -59,6 +59,14 @@ export class Grid {
     const field = this.table.columns.find((each) => each.path === finding.column && !each.is_map);
     if (field && finding.row !== undefined && this.#columnOf(finding) < 0) this.#addColumn(this.unitOf(field).name);
     this.#goTo(finding.row ?? 0, this.#columnOf(finding));
+  }
+
+  /** Shows cells that were changed from outside. */
+  refresh() {
+    for (const input of this.scroller.querySelectorAll("[data-column]")) {
+      const [row, column] = this.#cellOf(input);
+      input.value = textOf(this.grid.rows[row]?.[column]);
+    }
   }
 
   #columnOf({ column }) {
@@ -158,7 +166,9 @@ export class Grid {
   #edit(input) {
     const cell = this.#cellOf(input);
     if (!cell) return;
+    this.beforeEdit?.(this.grid.rows[cell[0]]);
     this.grid.rows[cell[0]][cell[1]] = input.value;
+    this.#explain(input);
     // An undo would put back the whole table, and lose this edit.
     hush();
     this.onChange();
@@ -172,7 +182,7 @@ export class Grid {
 
   #explain(input) {
     const column = this.columns.find((each) => each.position === this.#cellOf(input)?.[1]);
-    if (column) put(this.hint, h("b", null, `${column.label}. `), column.note);
+    if (column) put(this.hint, h("b", null, `${column.label}. ${hoursAsRead(column.field, input.value)} `), column.note);
   }
 
   #move(event) {

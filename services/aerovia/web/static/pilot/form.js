@@ -2,15 +2,17 @@
 
 import { h, put } from "../common/dom.js";
 import { Entry, findingLine, noteOf, reveal } from "../common/entry.js";
-import { fullLabel, isFilled, pathOf, placeOf, spelt } from "../common/fields.js";
+import { fullLabel, isFilled, pathOf, placeOf, spelt, textOf } from "../common/fields.js";
 import { Grid } from "../common/grid.js";
 import { capital } from "../common/wording.js";
 import { isOfPrices, WORDING } from "./layout.js";
+import { NAMED, rememberName, settledNames } from "./renaming.js";
 
 export const fold = (title, isOpen, ...content) => h("details.fold", { open: isOpen }, h("summary", null, title), content);
 
 export class Form {
-  // Each has `holds(finding)`, `mark(findings)` and `show(finding)`. The first that holds a finding shows it.
+  // Each has `holds(finding)`, `mark(findings)` and `show(finding)`, and may have `refresh()`.
+  // The first that holds a finding shows it.
   #places = [];
 
   constructor(book, { onChange, redraw }) {
@@ -29,6 +31,14 @@ export class Form {
     const place = this.#placeOf(finding);
     if (place) place.show(finding);
     else reveal(this.general);
+  }
+
+  /** If any `names` have changed, has `rename` change what refers to them. Nothing is redrawn, so the focus stays. */
+  follow(names, rename) {
+    if (!names.size) return;
+    rename();
+    for (const place of this.#places) place.refresh?.();
+    this.onChange();
   }
 
   #placeOf(finding) {
@@ -83,7 +93,12 @@ export class Form {
       },
     });
     if (/(origin|destination|airport|via)$/.test(path)) made.input.autocapitalize = "characters";
-    this.#places.push({ holds, mark: (findings) => made.mark(findings), show: () => reveal(made.input) });
+    this.#places.push({
+      holds,
+      mark: (findings) => made.mark(findings),
+      show: () => reveal(made.input),
+      refresh: () => { made.input.value = textOf(record[path]?.text); },
+    });
     return made;
   }
 
@@ -92,13 +107,24 @@ export class Form {
     const isBought = isOfPrices(table.name);
     const cells = this.book.grid(owner, table, isBought);
     const unitOf = (field) => this.book.unitOf(field, isBought);
-    const grid = new Grid({ kind: this.book.kind, table, grid: cells, onChange: this.onChange, unitOf });
+    const named = NAMED[table.name];
+    const nameOf = (row) => textOf(row[cells.columns.indexOf(named.column)]).trim();
+    const beforeEdit = named && ((row) => rememberName(row, nameOf(row)));
+    const grid = new Grid({ kind: this.book.kind, table, grid: cells, onChange: this.onChange, unitOf, beforeEdit });
+    // Not at each key: on the way to its new name, a row may pass through another's.
+    if (named) {
+      grid.element.addEventListener("focusout", () => {
+        const names = settledNames(cells.rows, nameOf);
+        this.follow(names, () => named.follow(this.book, names));
+      });
+    }
     const content = [h("p.note", null, table.note), grid.element];
     const element = isUsual ? h("fieldset", null, h("legend", null, table.label), content) : fold(table.label, cells.rows.length > 0, content);
     this.#places.push({
       holds: (finding) => finding.table === table.name,
       mark: (findings) => grid.mark(findings),
       show: (finding) => grid.show(finding),
+      refresh: () => grid.refresh(),
     });
     return element;
   }

@@ -2,6 +2,9 @@
 
 export const KIND = "tankering";
 export const DENSITY = "aircraft.fuel_density_kg_per_l";
+export const LOADS = "loads_kg";
+// Under this key a leg keeps the figures of the method that is not chosen. They are not sent.
+export const ASIDE = "aside";
 
 export const FIRST = {
   aircraft: ["aircraft.name", "aircraft.empty_kg", "aircraft.max_takeoff_kg", "aircraft.max_landing_kg", "aircraft.tank_kg", DENSITY],
@@ -10,17 +13,21 @@ export const FIRST = {
   price: ["price_per_kg", "fee"],
 };
 
-// By how a leg's fuel is known.
+// By how a leg's fuel is known. `own` matches the fields of a leg that would override, or mix with, the other method.
 export const METHODS = {
   given: {
     label: "I have each leg's fuel from a flight plan",
     trip: ["initial_fuel_kg", "taxi_fuel_kg"],
     leg: ["trip_fuel_kg", "min_landing_fuel_kg", "flight_time_h"],
+    own: /^((trip|min_landing|alternate|reserve|contingency)_fuel_kg|flight_time_h)$/,
+    figures: "The fuel figures and times that you typed",
   },
   route: {
     label: "Work it out from the route and the aircraft's performance",
     trip: ["initial_fuel_kg", "taxi_fuel_kg", "flight_rules"],
     leg: ["altitude_ft", "headwind_kt", "alternate.airport", "alternate.altitude_ft"],
+    own: /^(altitude_ft|allowed_altitudes_ft|headwinds?_kt|wind_altitudes_ft|via|alternate\..*)$/,
+    figures: "The altitudes, winds, waypoints and alternates that you typed",
   },
 };
 

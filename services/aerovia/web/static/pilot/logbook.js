@@ -4,9 +4,9 @@
 // unit that it was typed in, whatever the pilot's usual units become.
 
 import { say } from "../common/dom.js";
-import { isFilled, newGrid, pathOf } from "../common/fields.js";
+import { isFilled, newGrid, pathOf, textOf } from "../common/fields.js";
 import { decimalMark } from "../common/wording.js";
-import { DENSITY, isDisplayUnit } from "./layout.js";
+import { ASIDE, DENSITY, isDisplayUnit, METHODS } from "./layout.js";
 
 const STORED = "aerovia-pilot";
 const VOLUMES = ["l", "gal"];
@@ -26,6 +26,12 @@ function gridOf(records) {
   const columns = [...new Set(records.flatMap((record) => Object.values(record).map((value) => value.name)))];
   const cell = (record, name) => Object.values(record).find((value) => value.name === name)?.text ?? "";
   return { columns, rows: records.map((record) => columns.map((name) => cell(record, name))) };
+}
+
+/** Their rows are blanked, not removed, so that a finding's row is still the right one. */
+function withoutAirports({ columns, rows }, airports) {
+  const isGone = (row) => airports.includes(textOf(row[columns.indexOf("airport")]).trim());
+  return { columns, rows: rows.map((row) => (isGone(row) ? row.map(() => "") : row)) };
 }
 
 function recordOf(fields, cells) {
@@ -89,6 +95,26 @@ export class Logbook {
     return this.trip.prices.filter((price) => airports.includes(textIn(price, "airport")) && Object.keys(price).length > 1);
   }
 
+  /** The airports that have prices, but are not on this trip. */
+  get formerAirports() {
+    const priced = this.trip.prices.filter((price) => Object.keys(price).length > 1).map((price) => textIn(price, "airport"));
+    return [...new Set(priced)].filter((airport) => !this.airports.includes(airport));
+  }
+
+  /** Sets the last method's figures aside, and brings back this one's. True if any were set aside. */
+  chooseMethod(name) {
+    const { own } = METHODS[this.trip.method];
+    const isLeft = ([path]) => own.test(path);
+    const hadAny = this.trip.legs.some((leg) => Object.entries(leg).some(isLeft));
+    for (const leg of this.trip.legs) {
+      const left = Object.entries(leg).filter(isLeft);
+      for (const [path] of left) delete leg[path];
+      Object.assign(leg, { ...leg[ASIDE], ...leg, [ASIDE]: Object.fromEntries(left) });
+    }
+    this.trip.method = name;
+    return hadAny;
+  }
+
   get sheets() {
     const { aircraft, trip, units } = this;
     const values = Object.values({ ...aircraft.values, ...trip.values });
@@ -101,7 +127,9 @@ export class Logbook {
       display_volume_unit: volume || "",
       display_arm_unit: units.arm,
     };
-    const grids = { ...aircraft.tables, ...trip.tables, legs: gridOf(trip.legs), prices: gridOf(this.prices) };
+    const legs = trip.legs.map(({ [ASIDE]: _, ...leg }) => leg);
+    const grids = { ...aircraft.tables, ...trip.tables, legs: gridOf(legs), prices: gridOf(this.prices) };
+    if (grids.price_brackets) grids.price_brackets = withoutAirports(grids.price_brackets, this.formerAirports);
     const tables = Object.entries(grids).filter(([, grid]) => grid.rows.some((row) => row.some(isFilled)));
     return { kind: this.kind.name, keys, tables: Object.fromEntries(tables), decimal_mark: decimalMark() };
   }

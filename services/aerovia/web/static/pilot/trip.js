@@ -3,12 +3,18 @@
 import { ask, button, h, say } from "../common/dom.js";
 import { nameOf } from "./aircraft.js";
 import { fold } from "./form.js";
-import { FIRST, isDisplayUnit, isOfPrices, METHODS } from "./layout.js";
+import { FIRST, isDisplayUnit, isOfPrices, LOADS, METHODS } from "./layout.js";
 import { newTrip, textIn } from "./logbook.js";
+import { movePrices, rememberName, renameSuppliers, settledNames } from "./renaming.js";
 
 const ENDS = ["origin", "destination"];
 const PAYLOAD = "payload_kg";
-const LOADS = "loads_kg";
+// What a figure of a flight plan does on a leg that is otherwise worked out.
+const OVERRIDES = {
+  trip_fuel_kg: "If you give it, this leg's fuel is not worked out from the route.",
+  flight_time_h: "If you give it, this leg's fuel is not worked out from the route.",
+  min_landing_fuel_kg: "The leg lands with this, if it is more than the reserve that is worked out.",
+};
 
 const isOfTrip = (path) => !path.startsWith("aircraft.") && !isDisplayUnit(path) && !isOfPrices(path);
 const named = (text, path) => ({ name: path, text });
@@ -27,7 +33,7 @@ export function legsStep(form) {
   const tables = kind.tables.filter((table) => isOfTrip(table.name) && table.name !== "legs");
   const method = ([name, { label }]) => h("label.tick", null, h("input", {
     type: "radio", name: "method", id: `method-${name}`, checked: trip.method === name,
-    onchange: () => { trip.method = name; form.redraw(`method-${name}`); },
+    onchange: () => chooseMethod(form, name),
   }), label);
   const ends = [];
   return [
@@ -42,6 +48,13 @@ export function legsStep(form) {
       button("", "Add a leg", () => addLeg(form)),
       button(".quiet", "Start a new trip", () => startAnew(form))),
   ];
+}
+
+function chooseMethod({ book, redraw }, name) {
+  const { figures } = METHODS[book.trip.method];
+  const hadFigures = book.chooseMethod(name);
+  redraw(`method-${name}`);
+  if (hadFigures) say(`${figures} are set aside. They come back if you switch back.`);
 }
 
 /** `origins` gathers each leg's first input, which follows the destination of the leg before. */
@@ -62,8 +75,9 @@ function legCard(form, leg, at, origins) {
     origins[at + 1].value = text;
   }
 
+  const override = (field) => (method === "route" ? OVERRIDES[field.path] : undefined);
   const entries = shown.map((field) =>
-    form.cell({ ...row, field, note: at ? "" : undefined, onInput: field.path === "destination" ? leadOn : null }));
+    form.cell({ ...row, field, note: override(field) ?? (at ? "" : undefined), onInput: field.path === "destination" ? leadOn : null }));
   for (const entry of entries.slice(0, ENDS.length)) entry.input.placeholder = "Airport code";
   origins[at] = entries[0].input;
   const loads = row.table.columns.find((field) => field.path === LOADS);
@@ -71,7 +85,8 @@ function legCard(form, leg, at, origins) {
     h("div.entries", null, entries.map((entry) => entry.element)),
     stations.length > 0 && h("fieldset", null, h("legend", null, "Loads"), h("div.entries", null,
       stations.map((entry) => form.cell({ ...row, field: loads, entry, label: entry, note: "" }).element))),
-    fold("More for this leg", false, h("div.entries", null, rare.map((field) => form.cell({ ...row, field }).element))),
+    fold("More for this leg", false,
+      h("div.entries", null, rare.map((field) => form.cell({ ...row, field, note: override(field) }).element))),
   ];
   return h("section.card", { id: `leg-${at}`, "aria-label": `Leg ${at + 1}` },
     h("div.head", null, h("h2", null, `Leg ${at + 1}`),
@@ -129,13 +144,20 @@ function airportCard(form, airport) {
   if (!offers().length) addOffer();
   const fields = table.columns.filter((field) => field.path !== "airport");
 
+  function followSuppliers() {
+    const names = settledNames(offers(), (price) => textIn(price, "supplier"));
+    form.follow(names, () => renameSuppliers(book, airport, names));
+  }
+
   function offer(price, at) {
     const row = { table, rows: () => book.prices, record: price };
+    const cell = (field, note) =>
+      form.cell({ ...row, field, note, onInput: field.path === "supplier" ? (_, before) => rememberName(price, before) : null }).element;
     const [shown, rare] = split(fields, [...FIRST.price, ...(offers().length > 1 ? ["supplier"] : [])], price);
     const content = [
-      h("div.entries", null, shown.map((field) => form.cell({ ...row, field, note: "" }).element)),
+      h("div.entries", null, shown.map((field) => cell(field, ""))),
       fold("More: waivers, limits, suppliers", false,
-        h("div.entries", null, rare.map((field) => form.cell({ ...row, field }).element)),
+        h("div.entries", null, rare.map((field) => cell(field))),
         h("div.actions", null,
           button("", "Add a supplier", () => { addOffer(); form.redraw(); }),
           at > 0 && button(".quiet", "Remove this one", () => {
@@ -146,5 +168,12 @@ function airportCard(form, airport) {
     return h("div.offer", null, form.rest(row), content);
   }
 
-  return h("section.card", { "aria-label": airport }, h("h2", null, airport), offers().map(offer));
+  // A changed code may mend a slip or mean another airport, and only the pilot knows which.
+  const inherit = (former) => button(".link", `Use the prices typed for ${former}`, () => {
+    movePrices(book, new Map([[former, airport]]));
+    form.redraw();
+  });
+  const formers = offers().some((price) => book.prices.includes(price)) ? [] : book.formerAirports;
+  return h("section.card", { "aria-label": airport, onfocusout: followSuppliers },
+    h("h2", null, airport), formers.length > 0 && h("div.actions", null, formers.map(inherit)), offers().map(offer));
 }
