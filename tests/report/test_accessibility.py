@@ -59,3 +59,10 @@ def test_a_fuel_plans_tables_and_envelope_fit_a_phone(tab, name):
     tab.set_viewport_size({"width": PHONE, "height": 800})
     tab.set_content(render_report(*example(name)))
     assert scrolling_sideways(tab, "html, .table, .sheet figure") == []
+
+
+def test_a_table_that_fits_a_phone_stays_a_table(tab):
+    tab.set_viewport_size({"width": PHONE, "height": 800})
+    tab.set_content(render_report(*example("jet-two-tanks")))
+    headers = tab.locator(".sheet").get_by_role("columnheader")
+    assert headers.all_inner_texts() == ["Load", "Leg 1", "Leg 2", "Leg 3", "Leg 4"]
