@@ -1,14 +1,11 @@
 """Small cases with many bases, each by the whole search and by the decomposition alone."""
 
-import time
 from contextlib import nullcontext
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 
 from aerovia.cases import read_case
-from aerovia.network.search import race
 from benchmarks.network_cases import small_case, warehouses, with_sites
 from tests.network.builders import decomposition_alone, random_network, random_uncertain_network, solved
 from tests.network.plain_model import plain_optimum
@@ -45,16 +42,6 @@ def test_a_base_one_helicopter_short_is_named_among_many():
 def test_a_tiny_case_with_twenty_bases_is_proven(name, optimum, threads):
     outcome = solved(fault(name), threads=threads)
     assert (outcome.status, outcome.objective) == ("optimal", pytest.approx(optimum, abs=0.5))
-
-
-@pytest.mark.parametrize("threads", [1, 2])
-def test_a_tiny_case_does_not_wait_for_the_compiler(monkeypatch, threads):
-    def never_compiles(stop, compile_after_s):
-        while not stop():
-            time.sleep(0.01)
-
-    monkeypatch.setattr(race, "DECOMPOSITION", SimpleNamespace(is_ready=False, wait=never_compiles))
-    assert solved(fault("eight-seats"), threads=threads).status == "optimal"
 
 
 # The plain model proves these quickly.

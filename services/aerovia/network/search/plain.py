@@ -19,6 +19,7 @@ from aerovia.network.instance import Instance
 from aerovia.network.search.arcs import Arcs
 from aerovia.network.search.master.choices import root_choices
 from aerovia.network.search.settings import Settings
+from aerovia.network.search.years_apart import solve_years_apart
 from aerovia.solving.arrays import Floats, Ints
 from aerovia.solving.backends import highs
 from aerovia.solving.search.incumbent import Incumbent
@@ -47,7 +48,10 @@ class PlainModel:
         self._gap, self._settings = gap, settings
         self._has_whole_seats = self._instance.demand.max() <= settings.few_seats
         self._mip = highs.new_model(mip_abs_gap=0.0)
+        # The whole columns of the last search's best solution.
+        self._start = np.zeros(0)
         self._dearest = 0.0
+        self._year_of_column = np.zeros(0, np.int64)
         self._add_columns(arcs)
         share = self._instance.trips.seat_share[self._unit, self._base, self._type]
         if self._dearest > _MOST_COST or ((share > 0) & (share < _LEAST_SHARE)).any():
@@ -59,7 +63,7 @@ class PlainModel:
         self._order_projects()
 
     def solve(self, seconds: float, stop: Callable[[], bool]) -> None:
-        """Searches afresh, and hands its plans and bounds to the incumbent."""
+        """Starts a new tree, and hands its plans and bounds to the incumbent."""
         deadline = time.monotonic() + seconds
         if not self._has_whole_seats:
             values, self._has_whole_seats = self._search(self._first_flow, 0.7, deadline, stop)
@@ -68,6 +72,18 @@ class PlainModel:
         if self._has_whole_seats and not self.is_infeasible and not stop():
             self.has_ended = self._search(self._whole_columns, 0.99, deadline, stop)[1]
 
+    def solve_years_apart(self, seconds: float, stop: Callable[[], bool]) -> None:
+        """As `solve`, but quicker. It closes the gap only if the years agree on what to build."""
+        whole_columns = self._whole_columns if self._has_whole_seats else self._first_flow
+        bound, values = solve_years_apart(
+            highs.arrays_of(self._mip), self._year_of_column, whole_columns, 0.5 * self._gap, seconds, stop
+        )
+        if values is not None:
+            self._consider(values)
+        self._prove(bound)
+        if values is not None and not self._has_whole_seats and not stop():
+            self._make_seats_whole(values, stop)
+
     def _search(
         self, whole_columns: int, gap_share: float, deadline: float, stop: Callable[[], bool]
     ) -> tuple[Floats | None, bool]:
@@ -75,24 +91,33 @@ class PlainModel:
         highs.set_whole(self._mip, whole_columns)
         highs.set_options(self._mip, mip_rel_gap=gap_share * self._gap)
         bound, values, ended = highs.solve_mip(
-            self._mip, deadline - time.monotonic(), stop, on_solution=self._consider, on_bound=self._prove
+            self._mip,
+            deadline - time.monotonic(),
+            stop,
+            start=self._start if len(self._start) == whole_columns else None,
+            on_solution=self._consider,
+            on_bound=self._prove,
         )
         if values is not None:
+            self._start = np.round(values[:whole_columns])
             self._consider(values)
         self.is_infeasible = bound == math.inf and self._incumbent.plan is None
         self._prove(bound)
         return values, ended
 
     def _make_seats_whole(self, values: Floats, stop: Callable[[], bool]) -> None:
-        """Keeps the projects and fleets of a solution, in a copy of the model."""
+        """Keeps the projects and fleets of a solution, and stays near its flows, in a copy of the model."""
         fixed = highs.new_model(mip_rel_gap=0.25 * self._gap)
         fixed.passModel(self._mip.getLp())
         chosen = np.round(values[: self._first_flow])
         highs.set_column_bounds(fixed, 0, chosen, chosen)
+        flows, reach = np.round(values[self._flow]), self._settings.most_seats_moved
+        highs.set_column_bounds(
+            fixed, self._first_flow, np.maximum(flows - reach, 0), np.minimum(flows + reach, self._needed)
+        )
         highs.set_whole(fixed, self._whole_columns)
-        whole = highs.solve_mip(fixed, self._settings.whole_seats_first_s, stop, on_solution=self._consider)[
-            1
-        ]
+        seconds = self._settings.whole_seats_first_s
+        _, whole, _ = highs.solve_mip(fixed, seconds, stop, on_solution=self._consider)
         if whole is not None:
             self._consider(whole)
 
@@ -123,8 +148,10 @@ class PlainModel:
         within_unit = np.minimum(np.round(running - before_unit), self._needed).astype(np.int64)
         return np.where(is_first, within_unit, np.diff(within_unit, prepend=0))
 
-    def _new_columns(self, cost: Floats, upper: Floats | Ints | float) -> Ints:
-        """Their indices, in the shape of `cost`."""
+    def _new_columns(self, cost: Floats, upper: Floats | Ints | float, year: Ints | None = None) -> Ints:
+        """Their indices, in the shape of `cost`, whose first axis is the year unless that is given."""
+        year = np.indices(cost.shape)[0] if year is None else year
+        self._year_of_column = np.append(self._year_of_column, year)
         first, cost = self._mip.getNumCol(), cost / self._money
         self._dearest = max(self._dearest, cost.max(initial=0))
         highs.add_columns(
@@ -151,7 +178,7 @@ class PlainModel:
         self._needed = demand[self._t, self._future, self._unit]
         self._need = np.ravel_multi_index((self._t, self._future, self._unit), demand.shape)
         self._first_flow = self._mip.getNumCol()
-        self._flow = self._new_columns(weight[self._t, self._future] * seat_cost, self._needed)
+        self._flow = self._new_columns(weight[self._t, self._future] * seat_cost, self._needed, self._t)
         self._whole_columns = self._mip.getNumCol()
         # Rows by year, future and base: each flow's, and each base's.
         self._station = np.ravel_multi_index((self._t, self._future, self._base), most.shape[:3])

@@ -108,12 +108,20 @@ class Race:
     def _solve_plain(self, seconds: float, is_over: Callable[[], bool]) -> None:
         if is_over():
             return
-        with self._run.phase("plain model"):
-            self._plain = self._plain or PlainModel(
-                self._arcs, self.incumbent, self._run.limits.gap, self._settings
-            )
-            if not self._plain.has_ended:
+        if self._plain is None:
+            self._plain = PlainModel(self._arcs, self.incumbent, self._run.limits.gap, self._settings)
+            if self._wants_years_apart and not self._plain.has_ended:
+                with self._run.phase("each year apart"):
+                    self._plain.solve_years_apart(min(seconds, self._settings.years_apart_s), is_over)
+        if not self._plain.has_ended and not is_over():
+            with self._run.phase("plain model"):
                 self._plain.solve(seconds, is_over)
+
+    @property
+    def _wants_years_apart(self) -> bool:
+        """The decomposition does the same better, once it has its kernels."""
+        is_small = self._flows <= self._settings.most_years_apart_flows
+        return is_small and len(self._instance.years) > 1 and not DECOMPOSITION.is_ready
 
     def _decompose(self, is_over: Callable[[], bool], compile_after_s: float = 0) -> None:
         if not DECOMPOSITION.is_ready and not is_over():

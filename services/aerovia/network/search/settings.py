@@ -9,8 +9,14 @@ class Settings:
 
     # It runs beside the decomposition if it has no more columns of seats than this.
     most_plain_flows: int = 40_000
+    # Until the kernels are ready, a model with no more than this first has its years solved apart, for at
+    # most this long.
+    most_years_apart_flows: int = 5_000
+    years_apart_s: float = 2.0
     # Where no unit needs more seats than this, it counts whole seats from the start.
     few_seats: int = 30
+    # In making seats whole, no flow moves by more than this. HiGHS is slow to round over a wide range.
+    most_seats_moved: int = 100
     # The decomposition first runs alone for this long, for each column of seats.
     head_start_s_per_flow: float = 2e-5
     # The plain model then runs alone for this long, or for this long if the kernels must be compiled.

@@ -35,6 +35,16 @@ class LpSolution:
     duals: Floats
 
 
+@dataclass(frozen=True)
+class Arrays:
+    """A model as `load_model` takes it."""
+
+    cost: Floats
+    matrix: sparse.csr_array
+    rows: tuple[Floats, Floats]
+    columns: tuple[Floats, Floats]
+
+
 def new_model(**options: object) -> Highs:
     highs = Highs()
     set_options(highs, output_flag=False, threads=1, **options)
@@ -59,6 +69,16 @@ def load_model(
     status = highs.passModel(*shape, *by_column, *by_row, *entries, np.full(width, whole, np.int32))
     _accepted(status, "a model")
     return highs
+
+
+def arrays_of(highs: Highs) -> Arrays:
+    lp = highs.getLp()
+    entries = lp.a_matrix_
+    layout = sparse.csr_array if entries.format_ == highspy.MatrixFormat.kRowwise else sparse.csc_array
+    matrix = layout((entries.value_, entries.index_, entries.start_), shape=(lp.num_row_, lp.num_col_))
+    rows = np.array(lp.row_lower_), np.array(lp.row_upper_)
+    columns = np.array(lp.col_lower_), np.array(lp.col_upper_)
+    return Arrays(np.array(lp.col_cost_), sparse.csr_array(matrix), rows, columns)
 
 
 def set_options(highs: Highs, **options: object) -> None:
@@ -143,9 +163,12 @@ def solve_mip(
 ) -> tuple[float, Floats | None, bool]:
     """A bound (infinite if there is no solution), the best solution found, and whether the search ended.
 
-    `start` is a solution to begin from. An exception in a callback stops the search and is raised here.
+    `start` is a solution to begin from, with a whole number for every whole column. An exception in a
+    callback stops the search and is raised here.
     """
     guard = CallbackGuard()
+    # HiGHS would complete an earlier run's solution in a smaller MIP, and report its bounds as this one's.
+    highs.clearSolver()
     if start is not None:
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), np.asarray(start, float))
     if on_solution:
