@@ -1,5 +1,6 @@
 # A four-seat single on a weekend in California, in pounds, inches and US gallons, as its handbook has them.
 # The aircraft and every price are made up: not for flight.
+# To see all fuel in gallons too, add `display_fuel_unit: gal`.
 kind: tankering
 name: Four-seat single, a weekend from Palo Alto
 currency: USD

@@ -24,6 +24,7 @@ CASES = (
     "routes-four-airports",
     "timetable-regional",
     "offshore-small",
+    "single-weekend",
     "jet-two-tanks",
     "turboprop-speeds",
     "timetable-week",

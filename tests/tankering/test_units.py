@@ -1,8 +1,11 @@
-"""Fuel is answered in the unit that it was written in."""
+"""Fuel is answered in the unit that it was typed in on a page, or that a file asks for."""
 
 import pytest
 
-from aerovia.cases import CaseError, read_case
+from aerovia.cases import Case, CaseError, read_case
+from aerovia.cases.faults import Remarks
+from aerovia.cases.reader import CaseFiles
+from aerovia.cases.tables.sources import read_files
 from aerovia.cases.templates import write_problem
 from aerovia.solving.solve import solve, validate
 from aerovia.v1 import tankering_pb2 as pb
@@ -21,7 +24,7 @@ legs:
 def case(folder, overrides=None, **figures):
     usual = {"unit": "gal", "tank": 80, "payload": 400, "trip": 30, "least": 12}
     (folder / "case.yaml").write_text(CASE.format(**usual | figures))
-    return read_case(folder, overrides).problem
+    return Case(CaseFiles(read_files(folder, Remarks()), is_from_page=True).draft(overrides or {})).problem
 
 
 @pytest.mark.parametrize(("unit", "name"), [("gal", "US gal"), ("l", "L"), ("kg", "kg"), ("lb", "lb")])
@@ -55,7 +58,11 @@ def test_a_unit_that_is_asked_for_wins(tmp_path):
     assert case(tmp_path, {"display_fuel_unit": "kg"}).tankering.display_fuel_unit == pb.FUEL_UNIT_KG
 
 
-@pytest.mark.parametrize(("name", "tank"), [("single-weekend", "tank_gal"), ("jet-day", "tank_kg")])
-def test_a_problem_is_written_back_with_its_fuel_in_that_unit(tmp_path, name, tank):
-    write_problem(read_case(EXAMPLES / name).problem, tmp_path / "again")
-    assert tank in (tmp_path / "again/case.yaml").read_text("utf-8")
+def test_a_file_in_gallons_sets_no_field_that_an_older_gateway_would_refuse():
+    assert not read_case(EXAMPLES / "single-weekend").problem.tankering.display_fuel_unit
+
+
+@pytest.mark.parametrize(("name", "unit"), [("single-weekend", "gal"), ("jet-day", "kg")])
+def test_a_problem_is_written_back_with_its_fuel_in_that_unit(tmp_path, name, unit):
+    write_problem(read_case(EXAMPLES / name, {"display_fuel_unit": unit}).problem, tmp_path / "again")
+    assert f"tank_{unit}" in (tmp_path / "again/case.yaml").read_text("utf-8")

@@ -61,7 +61,10 @@ def rounded(problem):
 
 @pytest.mark.parametrize("name", SMALL)
 def test_cells_hold_the_whole_problem_whichever_way_it_is_opened(name):
-    problem = read_case(EXAMPLES / name).problem
+    # A page notes the unit that the fuel is typed in, and a file does not.
+    problem = read_case(
+        EXAMPLES / name, {"display_fuel_unit": "gal"} if name == "single-weekend" else {}
+    ).problem
     assert rounded(problem_of(example(name))) == rounded(problem)
     assert rounded(
         problem_of(opening.open_job(pb.GetJobResponse(problem=problem).SerializeToString()))

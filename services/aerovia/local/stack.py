@@ -143,7 +143,7 @@ def lasting_stack(data: Path, settings: StackSettings) -> Iterator[Stack]:
             lock = held.enter_context(open(data / "lock", "w"))
             fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         except BlockingIOError:
-            raise StartError(f"another `aerovia up` is using {data}") from None
+            raise StartError(f"another `aerovia up` or `aerovia web` is using {data}") from None
         except OSError as error:
             raise SettingError(f"cannot keep jobs in {data}: {error.strerror}") from error
         require_free(settings.listen)

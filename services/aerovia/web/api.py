@@ -14,14 +14,13 @@ from aerovia.web.calls import Call
 from aerovia.web.errors import Refused, bad, invalid, refusal
 from aerovia.web.events import stream_events
 from aerovia.web.guard import REPORT_POLICY
-from aerovia.web.jobs import as_file, job_with_history, job_with_problem
+from aerovia.web.jobs import WORKBOOK, as_file, job_with_history, job_with_problem
 from aerovia.web.work import results, uploads
 from aerovia.web.work.messages import as_json, from_json, from_texts, to_json
 
 M = TypeVar("M", bound=Message)
 
 JSON, FORM, HTML, EVENTS = "application/json", "multipart/form-data", "text/html", "text/event-stream"
-WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 async def submit_job(call: Call) -> Response:

@@ -9,7 +9,7 @@ from aerovia.v1 import jobs_pb2 as pb
 from aerovia.web.calls import Call
 from aerovia.web.errors import from_rpc
 
-_MEDIA_TYPES = {"xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"}
+WORKBOOK = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
 async def job_with_problem(call: Call, job_id: str, include_problem: bool = True) -> bytes:
@@ -36,6 +36,6 @@ async def job_with_history(call: Call) -> tuple[bytes, list[bytes]]:
 
 def as_file(name: str, content: bytes) -> Response:
     """`name` is always one of ours, never a user's text."""
-    media_type = _MEDIA_TYPES.get(name.rpartition(".")[2]) or mimetypes.guess_type(name)[0]
+    media_type = WORKBOOK if name.endswith(".xlsx") else mimetypes.guess_type(name)[0]
     headers = {"Content-Disposition": f'attachment; filename="{name}"'}
     return Response(content, media_type=media_type or "application/octet-stream", headers=headers)

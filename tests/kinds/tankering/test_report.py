@@ -108,7 +108,7 @@ def test_the_sheet_prints_on_one_page(legs):
     assert pages == [1, 1]
 
 
-def test_fuel_written_in_gallons_is_shown_in_gallons_and_masses_in_pounds():
-    text = page(example("single-weekend"))
+def test_fuel_can_be_shown_in_gallons_beside_masses_in_pounds():
+    text = page(example("single-weekend", display_fuel_unit="gal"))
     assert "Leg Fill to (US gal) Uplift (US gal)" in text and "Fuel on board (US gal)" in text
     assert re.findall(r"(\w+) \(lb\)", text) == ["limits", "Mass", "Loads", "Masses"]

@@ -102,8 +102,9 @@ def _is_density(kg_per_l: float) -> bool:
 class CaseFiles:
     """A case's files, parsed once for any number of variants."""
 
-    def __init__(self, files: Files) -> None:
+    def __init__(self, files: Files, is_from_page: bool = False) -> None:
         self._files = files
+        self._is_from_page = is_from_page
         self._drafts: dict[tuple[float, bytes], Draft] = {}
 
     @classmethod
@@ -130,7 +131,7 @@ class CaseFiles:
         if draft.volumes and not draft.density_kg_per_l:
             cause = f"a volume needs the fuel's density: give {kind.density_field}, above 0"
             draft.remarks.refuse(Refusal(f"{draft.volumes[0]}: {cause}"))
-        kind.keep_units(draft)
+        kind.keep_units(draft, self._is_from_page)
         if not remarks.faults and not draft.remarks.faults:
             kind.finish_reading(draft)
         if faults := remarks.faults + draft.remarks.faults:

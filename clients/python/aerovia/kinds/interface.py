@@ -104,7 +104,7 @@ class Kind(Generic[ProblemT, PlanT]):
         """The sister units, such as `lb`, in which to write a field of a problem that came from no case."""
         return []
 
-    def keep_units(self, draft: "Draft") -> None:
+    def keep_units(self, draft: "Draft", is_from_page: bool) -> None:
         """Records in the problem the units that a case was written in. The case may have faults."""
 
     def finish_reading(self, draft: "Draft") -> None:

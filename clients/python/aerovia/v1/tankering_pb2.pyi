@@ -333,8 +333,8 @@ class TankeringProblem(_message.Message):
     max_flight_time_h: _builtins.float
     """The most time from take-off to landing, over all legs together. Not given: no limit."""
     display_fuel_unit: Global___FuelUnit.ValueType
-    """The unit of fuel on board and fuel burned in summaries, reports and messages. Default: the one that the case
-    was written in.
+    """The unit of fuel on board and fuel burned in summaries, reports and messages. Default: that of other masses.
+    The pages set it to the one that the fuel was typed in.
     """
     @_builtins.property
     def places(self) -> _containers.RepeatedCompositeFieldContainer[_common_pb2.Place]:

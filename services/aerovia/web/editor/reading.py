@@ -38,7 +38,8 @@ class _Reading:
         self.case: Case | None = None
         self.error = CaseError([])
         try:
-            self.case = Case(CaseFiles(Files(sheets.kind, self._keys(), Remarks())).draft({}))
+            files = CaseFiles(Files(sheets.kind, self._keys(), Remarks()), is_from_page=True)
+            self.case = Case(files.draft({}))
         except CaseError as error:
             self.error = error
 

@@ -81,11 +81,14 @@ class Tankering(Kind[TankeringProblem, TankeringSolution]):
             f"There are {more} more safety warnings: do not fly on this plan until all are settled.",
         ]
 
-    def keep_units(self, draft: "Draft") -> None:
+    def keep_units(self, draft: "Draft", is_from_page: bool) -> None:
         from aerovia.kinds.tankering.display_units import keep_display_units, keep_fuel_unit
 
         keep_display_units(draft, self.density_field)
-        keep_fuel_unit(draft, self._is_carried)
+        # A file must give the problem that it gave 0.1.0, or an older gateway would refuse it, and so would
+        # any gateway that has its request id.
+        if is_from_page:
+            keep_fuel_unit(draft, self._is_carried)
 
     def summarise(self, problem: TankeringProblem, plan: TankeringSolution) -> "Summary":
         from aerovia.kinds.tankering.summary import summarise
