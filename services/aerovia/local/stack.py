@@ -96,7 +96,8 @@ class Stack:
         """Raises `StartError` if a service would not stay up."""
         if failed := self._supervisor.failed:
             lines = self.log_path.read_text(errors="replace").splitlines()[-5:] if self.log_path else []
-            raise StartError("\n".join([f"{failed.name} keeps stopping", *lines]))
+            causes = dict.fromkeys(line.removeprefix("error: ") for line in lines)
+            raise StartError("\n".join([f"{failed.name} keeps stopping", *causes]))
 
     def stop(self) -> None:
         self._supervisor.stop()

@@ -2,9 +2,13 @@
 
 import ipaddress
 import socket
+import sys
 from dataclasses import dataclass
 
 from aerovia.runtime.errors import SettingError
+
+# They hold the ports that `Address.free` has given out, for as long as this process lives.
+_placeholders: list[socket.socket] = []
 
 
 @dataclass(frozen=True)
@@ -21,9 +25,20 @@ class Address:
 
     @classmethod
     def free(cls, host: str = "127.0.0.1") -> "Address":
-        with socket.socket(cls(host, 0).family) as probe:
-            probe.bind((host, 0))
-            return cls(host, probe.getsockname()[1])
+        """A port for a server that starts later, and sets SO_REUSEADDR as all of ours do.
+
+        Linux lets such a server listen beside a socket that is only bound, but gives that port to no
+        outgoing connection meanwhile. Other systems would refuse the server too.
+        """
+        placeholder = socket.socket(cls(host, 0).family)
+        placeholder.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        placeholder.bind((host, 0))
+        address = cls(host, placeholder.getsockname()[1])
+        if sys.platform == "linux":
+            _placeholders.append(placeholder)
+        else:
+            placeholder.close()
+        return address
 
     @property
     def family(self) -> socket.AddressFamily:
