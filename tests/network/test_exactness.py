@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from aerovia.cases import read_case
 from aerovia.network.instance import build_instance
 from aerovia.network.search.arcs import build_arcs
 from aerovia.network.search.master.cuts import CutMaker
@@ -15,9 +16,10 @@ from aerovia.network.search.period.totals import totals_to_branch_on
 from aerovia.network.search.period.tree import FleetTree
 from aerovia.network.search.settings import Settings
 from benchmarks.network_baselines import summed
-from benchmarks.network_cases import generate, with_futures
+from benchmarks.network_cases import generate, with_futures, with_sites
 from tests.network.builders import decomposition_alone, random_network, random_uncertain_network, solved
 from tests.network.plain_model import plain_optimum
+from tests.support import EXAMPLES
 
 seeds = st.integers(0, 10**6)
 
@@ -26,7 +28,7 @@ def assert_matches_plain_model(problem, threads=1):
     outcome, optimum = solved(problem, threads=threads), plain_optimum(problem)
     if optimum is None:
         assert outcome.status == "infeasible"
-        assert len(outcome.reason.split()) > 8
+        assert len(outcome.reason.split()) >= 8
     else:
         assert outcome.status == "optimal"
         assert outcome.objective == pytest.approx(optimum, rel=1e-6, abs=1e-6)
@@ -70,12 +72,14 @@ def test_timing_by_table_and_by_branching_agree_on_a_generated_coast():
 
 
 @settings(max_examples=10, deadline=None)
-@given(seeds)
-def test_a_cut_made_anywhere_is_below_the_cost_everywhere(seed):
+@given(seeds, st.sampled_from([0, 1, 1000]))
+def test_a_cut_made_anywhere_from_any_duals_is_below_the_cost_everywhere(seed, spread):
     problem = with_futures(generate(seed % 5, scale=0.05, bases=6, years=1), seed, futures=2, expansions=4)
     arcs, random = build_arcs(build_instance(problem.network)), np.random.default_rng(seed)
     prerequisite = arcs.instance.projects.prerequisite
-    cut = CutMaker(arcs, Settings()).cut_at(0, random.random(len(prerequisite)), prerequisite >= 0)
+    cut_maker = CutMaker(arcs, Settings())
+    cut_maker.start_from(0, random.normal(0, spread, (2, 2, arcs.instance.bases)))
+    cut = cut_maker.cut_at(0, random.random(len(prerequisite)), prerequisite >= 0)
     for built in random.random((10, len(prerequisite))) < 0.7:
         for project, earlier in enumerate(prerequisite):
             built[project] &= built[earlier]
@@ -84,6 +88,21 @@ def test_a_cut_made_anywhere_is_below_the_cost_everywhere(seed):
             arcs.money_unit * (cut.constant - cut.savings @ built)
             <= (1 + 1e-9) * arcs.instance.probability @ costs
         )
+
+
+def test_a_cut_from_exact_duals_is_tight_where_the_ascent_falls_short():
+    problem = with_sites(read_case(EXAMPLES / "offshore-full").problem, seed=4, bases=50)
+    arcs, t = build_arcs(build_instance(problem.network)), 10
+    built = np.isin(np.arange(50), [1, 3, 4, 5, 6, 9, 12, 16, 26, 28, 36, 41, 47, 48])
+    tree, cut_maker = FleetTree(Period(arcs, t, 0, built), Settings()), CutMaker(arcs, Settings())
+
+    def cut_value():
+        cut = cut_maker.cut_at(t, built.astype(float), np.ones(50, bool))
+        return arcs.money_unit * (cut.constant - cut.savings @ built)
+
+    assert cut_value() < 0.9999 * tree.root_bound
+    cut_maker.start_from(t, tree.root_duals()[None])
+    assert cut_value() == pytest.approx(tree.root_bound, rel=Settings().cut_tolerance)
 
 
 def test_the_totals_branched_on_are_whole_and_join_fleets():

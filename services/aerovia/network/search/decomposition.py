@@ -182,7 +182,8 @@ class Decomposition:
         leaf = _Leaf(TimingTable(self._arcs, choices, self._relaxation.rules), bound)
         for t, cuts in enumerate(self._relaxation.cuts_by_year()):
             leaf.table.add_cuts(t, cuts)
-        self._best_schedule(leaf)
+        for t, year in enumerate(self._best_schedule(leaf)):
+            self._relaxation.correct(t, year.built, year.root_bound, year.root_duals())
         self._leaves.append(leaf)
         self._push(leaf)
 
@@ -211,19 +212,15 @@ class Decomposition:
 
     def _look_up(self, table: TimingTable, t: int, built: Bools) -> YearBound:
         year = self._forest.year_bound(t, built)
-        # A table that was far out here is far out nearby too. Opening every base by a hair less than 1 makes
-        # the cut say what shutting each would cost.
-        if table.bound_at(t, built) < year.root_bound * (1 - self._settings.table_error) and table.has_choice(
-            t
-        ):
-            table.add_cuts(
-                t,
-                [
-                    self._relaxation.cut_maker.cut_at(
-                        t, np.where(built, 0.999, 0.0), self._root.allowed[t] & table.projects
-                    )
-                ],
-            )
+        is_far_out = table.bound_at(t, built) < year.root_bound * (1 - self._settings.cut_error)
+        # A table that was far out here is far out nearby too.
+        if is_far_out and table.has_choice(t):
+            cut_maker = self._relaxation.cut_maker
+            if year.bound < math.inf:
+                cut_maker.start_from(t, year.root_duals())
+            # Opening every base by a hair less than 1 makes the cut say what shutting each would cost.
+            point = np.where(built, 0.999, 0.0)
+            table.add_cuts(t, [cut_maker.cut_at(t, point, self._root.allowed[t] & table.projects)])
         table.lift(t, year.needed, year.within, year.bound)
         return year
 

@@ -16,7 +16,7 @@ from aerovia.network.search.master.chains import cheapest_chain
 from aerovia.network.search.period.model import Period
 from aerovia.network.search.period.tree import FleetTree
 from aerovia.network.search.settings import Settings
-from aerovia.solving.arrays import Bools
+from aerovia.solving.arrays import Bools, Floats
 from aerovia.solving.search.fanout import FanOut
 
 # Stands in for the projects of a tree that has them all, and no `min_seats`.
@@ -48,6 +48,9 @@ class YearBound:
     # The bound holds for any projects between these two.
     needed: Bools
     within: Bools
+
+    def root_duals(self) -> Floats:
+        return np.array([tree.root_duals() for tree in self.trees])
 
 
 class Forest:

@@ -61,8 +61,8 @@ class Settings:
     full_dive_every: int = 20
     # A table times up to this many projects. With more, branching settles the years of some.
     most_timed_projects: int = 10
-    # A table gets a cut of its own where it was too low by this share.
-    table_error: float = 1e-3
+    # A table, or the master, gets another cut where its cuts are this share below a year's exact bound.
+    cut_error: float = 1e-3
 
     # Sharing the work among the trees
 

@@ -64,6 +64,15 @@ class CutMaker:
             np.array([instance.projects.more_seats, instance.projects.more_parking]) / self._limit_units
         )
 
+    def start_from(self, t: int, duals: Floats) -> None:
+        """The year's next ascent starts from these, by future, limit and base.
+
+        The ascent moves each dual alone, so it stalls where those of several full bases must rise together.
+        """
+        instance = self._arcs.instance
+        has_most = np.isfinite([instance.max_seats[t], instance.parking[t]])
+        self._duals[t] = np.clip(duals, -self._most_worth, self._most_worth * has_most)
+
     def cut_at(self, t: int, standing: Floats, allowed: Bools) -> Cut:
         """The cut that is highest, or nearly, where the projects stand by these fractions.
 

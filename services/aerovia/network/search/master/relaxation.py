@@ -17,7 +17,7 @@ from aerovia.network.search.arcs import Arcs
 from aerovia.network.search.master.choices import Choices, year_rules
 from aerovia.network.search.master.cuts import Cut, CutMaker
 from aerovia.network.search.settings import Settings
-from aerovia.solving.arrays import Floats
+from aerovia.solving.arrays import Bools, Floats
 from aerovia.solving.backends import highs
 from aerovia.solving.search.fanout import FanOut
 
@@ -85,6 +85,14 @@ class Relaxation:
         """Takes a bound on a year's running cost that holds whatever is built."""
         highs.set_column_bounds(self._lp, self._theta[t], [bound / self._money], np.inf)
 
+    def correct(self, t: int, built: Bools, bound: float, duals: Floats) -> None:
+        """Adds a cut from a year's exact duals, if the cuts so far are well below its exact bound."""
+        known = [row.cut.constant - row.cut.savings @ built for row in self._rows if row.t == t]
+        if self._money * max(known, default=0) < bound * (1 - self._settings.cut_error):
+            self.cut_maker.start_from(t, duals)
+            cut = self.cut_maker.cut_at(t, built.astype(float), self._root.allowed[t])
+            self._add_rows([_Row(t, cut, self._solves)])
+
     def solve_root(self, root: Choices) -> Relaxed | None:
         """Cuts between the relaxation's solution and a point well inside, which steadies them (in-out)."""
         inside, bound, stalls = root.allowed.astype(float), -math.inf, 0
@@ -150,15 +158,18 @@ class Relaxation:
                 violated.append(_Row(t, cut, self._solves))
                 violation += self._discount[t] * excess
         if violated:
-            rows, when = np.arange(len(violated)), np.array([row.t for row in violated])
-            savings = np.array([row.cut.savings for row in violated])
-            # HiGHS would drop such small entries unseen, so the constant gives up what they could save.
-            is_small = np.abs(savings) < _NEGLIGIBLE
-            least = [row.cut.constant for row in violated] - (np.abs(savings) * is_small).sum(axis=1)
-            on_y = np.repeat(rows, savings.shape[1]), self._y[when].ravel(), (savings * ~is_small).ravel()
-            highs.add_rows(self._lp, least, np.inf, on_y, (rows, self._theta[when], 1))
-            self._rows += violated
+            self._add_rows(violated)
         return violation
+
+    def _add_rows(self, new: list[_Row]) -> None:
+        rows, when = np.arange(len(new)), np.array([row.t for row in new])
+        savings = np.array([row.cut.savings for row in new])
+        # HiGHS would drop such small entries unseen, so the constant gives up what they could save.
+        is_small = np.abs(savings) < _NEGLIGIBLE
+        least = [row.cut.constant for row in new] - (np.abs(savings) * is_small).sum(axis=1)
+        on_y = np.repeat(rows, savings.shape[1]), self._y[when].ravel(), (savings * ~is_small).ravel()
+        highs.add_rows(self._lp, least, np.inf, on_y, (rows, self._theta[when], 1))
+        self._rows += new
 
     def _drop_idle_cuts(self) -> None:
         kept = self._settings.cuts_kept + self._settings.cuts_kept_per_year * len(self._theta)

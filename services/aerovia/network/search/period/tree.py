@@ -15,7 +15,7 @@ from aerovia.network.search.period.totals import totals_to_branch_on
 from aerovia.network.search.period.whole_seats import solve_in_whole_seats
 from aerovia.network.search.plain import SAME_TO_HIGHS
 from aerovia.network.search.settings import Settings
-from aerovia.solving.arrays import Bools
+from aerovia.solving.arrays import Bools, Floats
 
 # Costs this close, relative to their size, are the same to the search.
 _SAME = 5e-10
@@ -40,6 +40,7 @@ class FleetTree:
         model = PeriodModel(period)
         self._bases = model.bases
         self._lower_binds, self._upper_binds = np.zeros((2, 2 * len(model.bases)), bool)
+        self._root_duals = np.zeros((2, len(model.bases)))
         self._open_bound = self.root_bound = self._solve_root(model)
 
     @property
@@ -61,6 +62,13 @@ class FleetTree:
         on_least[self._bases] = self._lower_binds[: len(self._bases)]
         on_most[self._bases] = self._upper_binds.reshape(2, -1).any(axis=0)
         return on_least[:bases], on_most[:bases]
+
+    def root_duals(self) -> Floats:
+        """The price of each base's seats and of its parking at the root, above 0 at an upper limit."""
+        bases = self.period.arcs.instance.bases
+        duals = np.zeros((2, bases + 1))
+        duals[:, self._bases] = self._root_duals
+        return duals[:, :bases]
 
     def consider(self, plan: PeriodPlan | None) -> None:
         if plan and plan.cost < self.cost:
@@ -112,6 +120,7 @@ class FleetTree:
         limit_duals = root.dual[len(model.fleets) :]
         self._lower_binds |= limit_duals > 0
         self._upper_binds |= limit_duals < 0
+        self._root_duals = -limit_duals.reshape(2, -1)
         return math.inf if bound >= self._ceiling else max(bound, 0.0)
 
     def _most_totals(self, model: PeriodModel) -> int:
